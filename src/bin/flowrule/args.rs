@@ -1,0 +1,177 @@
+//! The arguments, and the help.
+
+use std::path::PathBuf;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Args, Parser, Subcommand};
+use flowrule::host::Solver;
+use flowrule::model::ModelId;
+use flowrule::table::ReadOptions;
+
+/// From a test machine's file to a verified material in Abaqus, CalculiX or Code_Aster
+#[derive(Parser)]
+#[command(name = "flowrule", version, max_term_width = 100)]
+#[command(
+    after_help = "Example:\n  flowrule examples demo\n  flowrule run p91-600c demo/p91-dwell.toml -o p91.csv --plot p91.svg"
+)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Simulate a material under a load, or lay it over a measured test
+    #[command(after_help = "Example:\n  flowrule run p91-600c examples/p91-dwell.toml -o p91.csv --plot p91.svg")]
+    Run(Run),
+    /// Print a material as a solver's input
+    #[command(after_help = "Example:\n  flowrule card p91-600c --host abaqus")]
+    Card(Card),
+    /// Write a complete one-element job for a solver
+    #[command(after_help = "Example:\n  flowrule job p91-600c examples/tension.toml --host calculix -o ccx-job")]
+    Job(Job),
+    /// Turn a flowrule card, or Abaqus' combined hardening, into a material file
+    #[command(after_help = "Example:\n  flowrule import examples/combined-hardening.inp -o imported.toml")]
+    Import(Import),
+    /// Write the solver's library, the C header and the Fortran wrappers into a folder
+    #[command(after_help = "Example:\n  flowrule library plugin")]
+    Library {
+        /// The folder, which is made if need be
+        folder: PathBuf,
+    },
+    /// Run again a point that failed in a solver, as saved under FLOWRULE_DUMP
+    #[command(after_help = "Example:\n  flowrule replay examples/saved-point.toml --pieces 10")]
+    Replay(Replay),
+    /// Rerun the papers' cases on this machine
+    #[command(after_help = "Example:\n  flowrule verify --report verification.html")]
+    Verify {
+        /// Also write the tables and plots as one HTML page
+        #[arg(long, value_name = "OUT.html", num_args = 0..=1, default_missing_value = "verification.html")]
+        report: Option<PathBuf>,
+    },
+    /// List the built-in materials, or print one as a material file
+    #[command(after_help = "Example:\n  flowrule materials bs11")]
+    Materials {
+        /// The material to print
+        name: Option<String>,
+    },
+    /// List the models, or the constants and state variables of one
+    #[command(after_help = "Example:\n  flowrule models chaboche")]
+    Models {
+        /// The model to describe
+        #[arg(value_parser = model(), ignore_case = true)]
+        name: Option<ModelId>,
+    },
+    /// Write the example files into a folder
+    #[command(after_help = "Example:\n  flowrule examples demo")]
+    Examples {
+        /// The folder, which is made if need be
+        #[arg(default_value = "examples")]
+        folder: PathBuf,
+    },
+    /// Print a shell's completion script
+    #[command(after_help = "Example:\n  flowrule completions bash")]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
+pub fn model() -> impl TypedValueParser<Value = ModelId> {
+    let named = |name: String| {
+        ModelId::ALL.iter().copied().find(|model| model.spec().name.eq_ignore_ascii_case(&name)).ok_or("no such model")
+    };
+    PossibleValuesParser::new(ModelId::ALL.iter().map(|model| model.spec().name)).try_map(named)
+}
+
+#[derive(Args)]
+pub struct MaterialArgs {
+    /// A material file, or the name of a built-in material
+    pub material: PathBuf,
+    /// The error allowed, in place of the material's own; 0 takes one step an increment
+    #[arg(long)]
+    pub tolerance: Option<f64>,
+}
+
+#[derive(Args)]
+pub struct Run {
+    #[command(flatten)]
+    pub material: MaterialArgs,
+    /// A load programme (.toml), a table of loads, or a measured test
+    pub load: PathBuf,
+    /// Write the rows here, and not to standard output
+    #[arg(short, long, value_name = "OUT.csv")]
+    pub output: Option<PathBuf>,
+    /// Draw the plots that suit the test [default file: the load's name with .svg]
+    #[arg(long, value_name = "OUT.svg", num_args = 0..=1)]
+    pub plot: Option<Option<PathBuf>>,
+    /// Write the extremes of every cycle
+    #[arg(long, value_name = "OUT.csv")]
+    pub cycles: Option<PathBuf>,
+    /// Solve one hexahedron through the exported UMAT, as a solver would
+    #[arg(long)]
+    pub element: bool,
+    #[command(flatten)]
+    pub reading: ReadOptions,
+}
+
+#[derive(Args)]
+pub struct Card {
+    #[command(flatten)]
+    pub material: MaterialArgs,
+    /// The solver
+    #[arg(long, ignore_case = true)]
+    pub host: Solver,
+    /// The material's name in the deck [default: that of its file]
+    #[arg(long)]
+    pub name: Option<String>,
+    /// Fix the temperature, whatever the solver passes
+    #[arg(long, allow_negative_numbers = true)]
+    pub temperature: Option<f64>,
+    /// For abaqus-explicit: the elements are shells, membranes or in plane stress
+    #[arg(long)]
+    pub plane_stress: bool,
+    /// Write the card here, and not to standard output
+    #[arg(short, long)]
+    pub output: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct Job {
+    #[command(flatten)]
+    pub material: MaterialArgs,
+    /// A load programme (.toml) or a table
+    pub load: PathBuf,
+    /// The solver: abaqus, calculix, code-aster or kratos
+    #[arg(long, ignore_case = true, hide_possible_values = true)]
+    pub host: Solver,
+    /// The folder for the job, which must be new or empty
+    #[arg(short, long, value_name = "FOLDER")]
+    pub output: PathBuf,
+    /// Write into a folder that is not empty, replacing a job's files
+    #[arg(long)]
+    pub force: bool,
+    #[command(flatten)]
+    pub reading: ReadOptions,
+}
+
+#[derive(Args)]
+pub struct Import {
+    /// A deck, a command file or a card
+    pub card: PathBuf,
+    /// Which of several materials to take
+    #[arg(long)]
+    pub name: Option<String>,
+    /// Write the material here, and not to standard output
+    #[arg(short, long, value_name = "OUT.toml")]
+    pub output: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct Replay {
+    /// The saved point
+    pub file: PathBuf,
+    /// Cut its increment into this many
+    #[arg(long, default_value_t = 1, value_parser = clap::value_parser!(u32).range(1..=1_000_000))]
+    pub pieces: u32,
+}

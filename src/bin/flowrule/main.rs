@@ -1,0 +1,52 @@
+//! The `flowrule` command.
+
+mod args;
+mod catalogue;
+mod library;
+mod output;
+mod run;
+mod solver;
+
+use std::process::ExitCode;
+
+use args::{Cli, Command};
+use clap::{CommandFactory, Parser};
+use flowrule::input::{Error, Result};
+use flowrule::verify::Verification;
+use output::{Outputs, print, tell};
+
+fn main() -> ExitCode {
+    let result = match Cli::parse().command {
+        Command::Run(args) => run::run(&args),
+        Command::Card(args) => solver::card(&args),
+        Command::Job(args) => solver::job(&args),
+        Command::Import(args) => solver::import(&args),
+        Command::Replay(args) => solver::replay(&args),
+        Command::Library { folder } => library::install(&folder),
+        Command::Materials { name } => catalogue::materials(name.as_deref()),
+        Command::Models { name } => catalogue::models(name),
+        Command::Examples { folder } => catalogue::examples(&folder),
+        Command::Verify { report } => verify(report.as_deref()),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "flowrule", &mut script);
+            print(String::from_utf8_lossy(&script))
+        }
+    };
+    match result {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            tell("error", error);
+            ExitCode::FAILURE
+        }
+    }
+}
+
+fn verify(report: Option<&std::path::Path>) -> Result<()> {
+    let report = Outputs::beside([]).open_if(report)?;
+    let verification = Verification::run()?;
+    report.map(|report| report.finish_with(verification.html())).transpose()?;
+    let tables: String = verification.cases.iter().map(|case| format!("{}\n{}\n", case.title, case.sheet())).collect();
+    print(format!("{tables}{}\n", verification.verdict()))?;
+    verification.misses().next().map_or(Ok(()), |miss| Err(Error::new(format!("`{}` misses its limit", miss.name))))
+}

@@ -1,0 +1,187 @@
+//! `flowrule run`.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use flowrule::driver::{Comparison, Hexahedron, History, Load, MaterialPoint, Row, Specimen};
+use flowrule::input::{Error, Result, listed};
+use flowrule::material::Material;
+use flowrule::report::{CsvWriter, CycleSummary, Trace, significant, svg};
+use flowrule::table::{ReadOptions, Record};
+
+use crate::args::{MaterialArgs, Run};
+use crate::output::{Output, Outputs, failed, print, progress, tell};
+
+impl MaterialArgs {
+    /// The material, after its warnings are shown.
+    pub fn open(&self) -> Result<Material> {
+        let mut material = Material::open(&self.material)?;
+        if let Some(tolerance) = self.tolerance {
+            material = material.with_tolerance(tolerance).map_err(|invalid| Error::new(invalid.to_string()))?;
+        }
+        material.warnings().iter().for_each(|warning| tell("warning", warning));
+        Ok(material)
+    }
+
+    pub fn name(&self) -> String {
+        stem(&self.material)
+    }
+}
+
+pub fn stem(path: &Path) -> String {
+    path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
+}
+
+/// The load, after telling how it was read, and whether it is a measured test.
+pub fn open_load(path: &Path, options: &ReadOptions, material: &Material) -> Result<(Load, bool)> {
+    if Load::is_programme(path) {
+        return Ok((Load::open(path, options, material)?, false));
+    }
+    let record = Record::open(path, options)?;
+    let history = History::new(&record, options, material)?;
+    let renamed = record.columns.iter().filter(|column| {
+        !column.origin.eq_ignore_ascii_case(&format!("column `{}`", column.role)) && column.origin != "column `T`"
+    });
+    renamed.for_each(|column| tell("note", format!("{} is {}", column.role, column.origin)));
+    if !record.unused.is_empty() {
+        tell("note", format!("columns not used: {}", listed(&record.unused)));
+    }
+    history.notes.iter().for_each(|note| tell("note", note));
+    Ok((Load::History(history), false))
+}
+
+/// Where the rows of a run go.
+struct Recorder<'a> {
+    csv: Option<CsvWriter<&'a mut Output>>,
+    csv_path: PathBuf,
+    cycles: Option<Output>,
+    comparison: Option<Comparison<'a>>,
+    trace: Trace,
+    rows: u64,
+}
+
+impl Recorder<'_> {
+    fn add(&mut self, row: &Row) -> Result<()> {
+        if let Some(error) = self.csv.as_mut().and_then(|csv| csv.write(row).err()) {
+            failed(&self.csv_path, error)?;
+            self.csv = None;
+        }
+        self.rows += 1;
+        let closed = self.trace.add(row, self.comparison.as_mut().and_then(|comparison| comparison.add(row)));
+        self.add_cycle(closed.map(|cycle| cycle.csv_line()))
+    }
+
+    fn add_cycle(&mut self, line: Option<String>) -> Result<()> {
+        self.cycles
+            .as_mut()
+            .zip(line)
+            .map_or(Ok(()), |(file, line)| writeln!(file, "{line}").or_else(|error| failed(&file.path, error)))
+    }
+
+    fn summary(&self) -> String {
+        let mut text = self.trace.summary().map_or(String::new(), |sheet| sheet.to_string());
+        for deviation in self.comparison.iter().flat_map(Comparison::deviations) {
+            let [largest, rms] = [deviation.largest, deviation.rms].map(|share| significant(100.0 * share, 2));
+            text +=
+                &format!("{} differs from the table by at most {largest} % of the peak, RMS {rms} %\n", deviation.name);
+        }
+        text
+    }
+}
+
+pub fn run(args: &Run) -> Result<()> {
+    let material = args.material.open()?;
+    let (load, is_measured) = open_load(&args.load, &args.reading, &material)?;
+    let mut outputs = Outputs::beside([args.material.material.as_path(), &args.load]);
+    let plot_path = args.plot.clone().map(|path| path.unwrap_or_else(|| format!("{}.svg", stem(&args.load)).into()));
+    if let Some(path) = plot_path
+        .as_ref()
+        .filter(|path| path.extension().is_some_and(|extension| !extension.eq_ignore_ascii_case("svg")))
+    {
+        return Err(Error::new("plots are written as SVG")
+            .in_file(path.display())
+            .help("give the name an .svg ending"));
+    }
+    let (mut csv, plot, cycles) = (
+        outputs.open_or_standard(args.output.as_deref())?,
+        outputs.open_if(plot_path.as_deref())?,
+        outputs.open_if(args.cycles.as_deref())?,
+    );
+    let (is_piped, needs_all_rows) = (!csv.is_file(), plot.is_some() || cycles.is_some());
+
+    let (comparison, title) = match &load {
+        Load::History(history) => (Some(Comparison::new(history, &material)), None),
+        Load::Programme(programme) => (None, programme.title.clone()),
+    };
+    comparison
+        .iter()
+        .flat_map(|comparison| &comparison.unknown)
+        .for_each(|name| tell("note", format!("`expected_{name}` names no column of the result")));
+    let mut recorder = Recorder {
+        csv_path: csv.path.clone(),
+        csv: Some(CsvWriter::new(&mut csv, &material)),
+        cycles,
+        comparison,
+        trace: Trace::default(),
+        rows: 0,
+    };
+    recorder.add_cycle(Some(CycleSummary::csv_header()))?;
+
+    let (mut point, mut element) = (MaterialPoint::new(&material), args.element.then(|| Hexahedron::new(&material)));
+    let specimen: &mut dyn Specimen = element.as_mut().map_or(&mut point, |element| element);
+    let (bar, started, mut is_closed) = (progress(load.rows(), "rows"), std::time::Instant::now(), false);
+    let result = load.apply(&material, specimen, &mut |row| {
+        recorder.add(row)?;
+        if recorder.rows % 16 == 0 && started.elapsed().as_millis() > 500 {
+            bar.set_position(recorder.rows);
+        }
+        is_closed = recorder.csv.is_none() && !needs_all_rows;
+        if is_closed { Err(Error::new("the reader has closed the pipe")) } else { Ok(()) }
+    });
+    drop(bar);
+    if is_closed {
+        return Ok(());
+    }
+
+    let last = recorder.trace.close();
+    recorder.add_cycle(last.map(|cycle| cycle.csv_line()))?;
+    let summary = recorder.summary() + &element.as_ref().map_or(String::new(), iterations);
+    let Recorder { cycles, trace, rows, .. } = recorder;
+    let mut files: Vec<Output> = [csv].into_iter().chain(cycles).collect();
+    if let Some(mut plot) = plot {
+        let title = title.unwrap_or_else(|| format!("{} under {}", args.material.name(), stem(&args.load)));
+        let picture = svg(&title, &trace.charts(if is_measured { "measured" } else { "expected" }));
+        plot.write_all(picture.as_bytes()).or_else(|error| failed(&plot.path, error))?;
+        files.push(plot);
+    }
+    match result {
+        Ok(warnings) => {
+            files.into_iter().try_for_each(Output::finish)?;
+            warnings.iter().for_each(|warning| tell("warning", warning));
+            if is_piped {
+                drop(std::io::stderr().write_all(summary.as_bytes()));
+                Ok(())
+            } else {
+                print(summary)
+            }
+        }
+        Err(error) if rows == 0 => Err(error.in_file(args.load.display())),
+        Err(error) => {
+            for file in files {
+                tell("note", format!("the {rows} rows before the failure are in {}", file.finish_partial()?.display()));
+            }
+            Err(error.in_file(args.load.display()))
+        }
+    }
+}
+
+fn iterations(element: &Hexahedron) -> String {
+    let counts = element.iterations.iter().enumerate().filter(|(_, count)| **count > 0);
+    let (increments, total) =
+        counts.clone().fold((0, 0), |sums, (iterations, count)| (sums.0 + count, sums.1 + iterations as u64 * count));
+    let (mean, most) = (total as f64 / increments.max(1) as f64, counts.last().map_or(0, |(iterations, _)| iterations));
+    format!(
+        "element: {increments} increments, {total} Newton iterations (mean {mean:.2}, most {most}), {} cutbacks\n",
+        element.cutbacks
+    )
+}

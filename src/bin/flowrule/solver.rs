@@ -1,0 +1,82 @@
+//! The commands that deal with a solver's files.
+
+use flowrule::driver::{Job, Replay};
+use flowrule::host::{self, Solver};
+use flowrule::input::{Document, Error, Result, read_text};
+use flowrule::material::Material;
+use flowrule::report::CsvWriter;
+
+use crate::output::{Outputs, failed, print, tell};
+use crate::{args, library, run};
+
+pub fn card(args: &args::Card) -> Result<()> {
+    let material = args.material.open()?;
+    let mut settings = material.props().settings;
+    if let Some(temperature) = args.temperature {
+        let offset = if settings.fixed_temperature { 0.0 } else { settings.temperature_offset };
+        (settings.fixed_temperature, settings.temperature_offset) = (true, temperature + offset);
+    }
+    settings.plane_stress |= args.plane_stress;
+    let material = material.with_settings(settings).map_err(|invalid| Error::new(invalid.to_string()))?;
+    if material.props().settings.fixed_temperature {
+        let (_, doubt) = material.props().temperature(0.0).map_err(|issue| Error::new(issue.to_string()))?;
+        doubt.inspect(|doubt| tell("warning", doubt));
+    }
+    let text = host::card(&material, &args.name.clone().unwrap_or(args.material.name()), args.host)?;
+    Outputs::beside([args.material.material.as_path()]).open_or_standard(args.output.as_deref())?.finish_with(text)
+}
+
+pub fn job(args: &args::Job) -> Result<()> {
+    if !args.force && args.output.read_dir().is_ok_and(|mut entries| entries.next().is_some()) {
+        return Err(Error::new("the folder is not empty")
+            .in_file(args.output.display())
+            .help("choose another, or give --force to replace a job's files in it"));
+    }
+    let material = args.material.open()?;
+    let (load, _) = run::open_load(&args.load, &args.reading, &material)?;
+    let job = Job::new(&material, &args.material.name(), &load, args.host)
+        .map_err(|error| error.in_file(args.load.display()))?;
+    job.warnings.iter().for_each(|warning| tell("warning", warning));
+    let binaries = library::binaries(&[args.host])?;
+
+    let mut outputs = Outputs::beside([args.material.material.as_path(), &args.load]);
+    outputs.write_all(&args.output, job.files)?;
+    outputs.write_all(&args.output, binaries)?;
+    let mut expected = outputs.open(&args.output.join("expected.csv"))?;
+    let mut csv = CsvWriter::new(&mut expected, &material);
+    job.expected.iter().try_for_each(|row| csv.write(row)).or_else(|error| failed(&expected.path, error))?;
+    expected.finish()?;
+    if args.host == Solver::Calculix {
+        tell("note", "ccx must be built with -DCALCULIX_EXTERNAL_BEHAVIOURS_SUPPORT; Debian's is not");
+    }
+    let folder = args.output.display().to_string().replace('\'', "'\\''");
+    print(format!(
+        "The job has {} increments, and expected.csv holds the driver's answer. Run it with:\n  cd '{folder}' && {}\n",
+        job.increments, job.command
+    ))
+}
+
+pub fn import(args: &args::Import) -> Result<()> {
+    let imported = host::import(&read_text(&args.card)?, args.name.as_deref())
+        .map_err(|error| error.in_file(args.card.display()))?;
+    imported.notes.iter().for_each(|note| tell("note", note));
+    imported.material.warnings().iter().for_each(|warning| tell("warning", warning));
+    Outputs::beside([args.card.as_path()])
+        .open_or_standard(args.output.as_deref())?
+        .finish_with(imported.material.to_toml())
+}
+
+pub fn replay(args: &args::Replay) -> Result<()> {
+    let replay = Replay::read(&Document::open(&args.file)?)?;
+    if let Ok(material) = Material::from_props(&replay.props) {
+        print(format!("{}\n", material.to_toml()))?;
+        material.warnings().iter().for_each(|warning| tell("warning", warning));
+    }
+    let answer = replay.run(args.pieces).map_err(|(piece, fault)| {
+        Error::new(format!("piece {piece} of {} fails: {fault}", args.pieces)).in_file(args.file.display())
+    })?;
+    print(format!(
+        "The call succeeds, its last piece in {} implicit steps.\nstress = {:?}\n",
+        answer.steps, answer.stress
+    ))
+}

@@ -1,0 +1,103 @@
+//! Complete one-element jobs for a solver: the cube of [`Hexahedron`](super::Hexahedron) under a load.
+
+mod code_aster;
+mod deck;
+mod kratos;
+
+use super::{Load, Planner, Row, Step};
+use crate::host::Solver;
+use crate::input::{Error, Result};
+use crate::material::{Material, Settings};
+
+/// Beyond this a job is no longer a quick check.
+const MAX_ROWS: u64 = 200_000;
+
+/// The input of a solver, and what it should give.
+#[derive(Debug)]
+pub struct Job {
+    /// The names and the texts of its files. The library goes beside them.
+    pub files: Vec<(&'static str, String)>,
+    /// The shell line that runs it, in its folder.
+    pub command: &'static str,
+    /// The driver's answer.
+    pub expected: Vec<Row>,
+    /// How many increments it asks for.
+    pub increments: usize,
+    /// Warnings about the load.
+    pub warnings: Vec<String>,
+}
+
+impl Job {
+    /// The job for `material`, called `name`, under `load`.
+    pub fn new(material: &Material, name: &str, load: &Load, solver: Solver) -> Result<Self> {
+        if load.rows() > MAX_ROWS {
+            return Err(Error::new(format!(
+                "the load has {} rows, more than the limit of {MAX_ROWS} for a job",
+                load.rows()
+            ))
+            .help("use fewer cycles or rows"));
+        }
+        let (mut planner, mut expected) = (Planner::new(material), Vec::new());
+        let warnings = load.apply(material, &mut planner, &mut |row| {
+            expected.push(row.clone());
+            Ok(())
+        })?;
+        let steps = timed(planner.steps)?;
+        let (files, command) = match solver {
+            Solver::Abaqus | Solver::Calculix => deck::write(material, name, &steps, solver),
+            Solver::CodeAster => code_aster::write(material, name, &steps),
+            Solver::Kratos => kratos::write(&at_fixed_temperature(material, &steps)?, name, &steps),
+            _ => Err(Error::new("a job can be written for abaqus, calculix, code-aster or kratos")),
+        }?;
+        Ok(Job { files, command, expected, increments: steps.iter().map(|step| step.increments).sum(), warnings })
+    }
+}
+
+/// The steps with time for each: a solver cannot take a step in no time.
+fn timed(mut steps: Vec<Step>) -> Result<Vec<Step>> {
+    let durations = steps.iter().map(|step| step.leg.duration / step.increments as f64);
+    let instant = 1e-3 * durations.filter(|&duration| duration > 0.0).reduce(f64::min).unwrap_or(1e3);
+    let first = steps.first().map(|step| step.leg.temperature[0]);
+    steps.retain(|step| {
+        step.leg.duration > 0.0
+            || step.leg.target != step.start
+            || (step.leg.temperature[1] - step.leg.temperature[0]).abs() > 0.0
+    });
+    let Some(&opening) = steps.first() else { return Err(Error::new("the load does nothing")) };
+    // An idle step first: from it CalculiX's material learns the initial temperature, and Kratos its stress-free state.
+    let leg =
+        super::Leg { target: [0.0; 6], duration: 0.0, temperature: [first.unwrap_or(f64::NAN); 2], ..opening.leg };
+    steps.insert(0, Step { leg, start: [0.0; 6], increments: 1 });
+    for step in steps.iter_mut().filter(|step| step.leg.duration == 0.0) {
+        step.leg.duration = instant;
+    }
+    Ok(steps)
+}
+
+/// For a host that passes no temperature.
+fn at_fixed_temperature(material: &Material, steps: &[Step]) -> Result<Material> {
+    let props = material.props();
+    if !props.needs_temperature() || props.settings.fixed_temperature {
+        return Ok(material.clone());
+    }
+    let temperature = steps[0].leg.temperature[0];
+    if steps.iter().any(|step| step.leg.temperature[1] != temperature) {
+        return Err(Error::new("Kratos passes no temperature, so it cannot follow one that changes"));
+    }
+    let settings = Settings {
+        fixed_temperature: true,
+        temperature_offset: temperature + props.settings.temperature_offset,
+        ..props.settings
+    };
+    material.with_settings(settings).map_err(|invalid| Error::new(invalid.to_string()))
+}
+
+type Written = Result<(Vec<(&'static str, String)>, &'static str)>;
+
+/// Every increment of the steps, as the time at its end and its leg.
+fn increments(steps: &[Step]) -> impl Iterator<Item = (f64, super::Leg)> {
+    steps.iter().flat_map(Step::legs).scan(0.0, |time, leg| {
+        *time += leg.duration;
+        Some((*time, leg))
+    })
+}

@@ -1,0 +1,123 @@
+//! One material point, under any mix of strain and stress control.
+
+use super::{Leg, Row, Specimen};
+use crate::integrate::{Accuracy, Constants, Failure, Increment, Temperature, update};
+use crate::material::{Material, Props, Settings};
+use crate::model::{Model, State, Visitor};
+use crate::number::{Differentiable, Plain, Real, same};
+use crate::tensor::Sym;
+
+/// A material point in any kind of number: a fit runs it with derivatives by the constants.
+pub struct Point<R> {
+    /// The total mechanical strain.
+    pub strain: Sym<R>,
+    /// The inelastic strain.
+    pub inelastic: Sym<R>,
+    /// The stress.
+    pub stress: Sym<R>,
+    /// The internal variables.
+    pub state: State<R>,
+}
+
+impl<R: Differentiable<Value = f64, Mask = bool>> Point<R> {
+    /// A virgin point.
+    pub fn new(props: &Props) -> Self {
+        let (layout, zero) = (crate::material::StateLayout::new(props), Sym([R::of(0.0); 6]));
+        let mut point = Point { strain: zero, inelastic: zero, stress: zero, state: State::default() };
+        layout.load(&vec![0.0; layout.size()], &mut point.state);
+        point
+    }
+
+    /// Goes over `leg`, with the constants `values` in place of those of `props`.
+    /// Returns the number of implicit steps.
+    pub fn advance(&mut self, props: &Props, values: &[R], accuracy: Accuracy, leg: &Leg) -> Result<usize, Failure> {
+        props.model.visit(Advance { point: self, props, values, accuracy, leg })
+    }
+}
+
+struct Advance<'a, R> {
+    point: &'a mut Point<R>,
+    props: &'a Props<'a>,
+    values: &'a [R],
+    accuracy: Accuracy,
+    leg: &'a Leg,
+}
+
+impl<R: Differentiable<Value = f64, Mask = bool>> Visitor for Advance<'_, R> {
+    type Output = Result<usize, Failure>;
+
+    #[inline(never)]
+    fn visit<M: Model>(self) -> Self::Output {
+        let Advance { point, props, values, accuracy, leg } = self;
+        // Whoever gives the leg has checked its temperatures.
+        let [from, to] = leg.temperature.map(|t| props.temperature(t).map_or(f64::NAN, |(t, _)| t));
+        R::accelerated(
+            #[inline(always)]
+            || {
+                let (control, end) = (leg.control, Sym::from_engineering(leg.target).map(R::of));
+                let load = control.merge(&Sym(leg.target).map(R::of), &(end - point.strain));
+                let temperature = if from == to {
+                    Temperature::Steady(R::of(to))
+                } else {
+                    Temperature::Ramp { from: R::of(from), to: R::of(to) }
+                };
+                let constants = Constants { shape: props.constants.shape, values, table: props.constants.table };
+                let increment = Increment { control, load, duration: leg.duration, temperature };
+                let outcome =
+                    update::<M, R, R>(&constants, same, accuracy, &increment, &mut point.stress, &mut point.state)?;
+                point.strain = control.merge(&(point.strain + outcome.strain.unwrap_or(load)), &end);
+                point.inelastic = point.inelastic + point.state.flow.to_strain();
+                Ok(outcome.steps)
+            },
+        )
+    }
+}
+
+/// A material point as a specimen.
+pub struct MaterialPoint<'a> {
+    material: &'a Material,
+    values: Vec<Plain>,
+    point: Point<Plain>,
+    accuracy: Accuracy,
+    /// The implicit steps taken so far.
+    pub steps: u64,
+}
+
+impl<'a> MaterialPoint<'a> {
+    /// A virgin point. It works 300 times finer than the material's tolerance, which bounds the
+    /// error of one increment: over hundreds of cycles under stress control, errors add up.
+    pub fn new(material: &'a Material) -> Self {
+        let props = material.props();
+        let tolerance = if props.settings.tolerance == 0.0 {
+            0.0
+        } else {
+            (props.settings.tolerance / 300.0).max(Settings::TIGHTEST)
+        };
+        let accuracy = Accuracy { tolerance, controls_work: false, max_steps: 5_000_000 };
+        MaterialPoint {
+            material,
+            values: props.constants.values.iter().map(|&x| Plain::of(x)).collect(),
+            point: Point::new(&props),
+            accuracy,
+            steps: 0,
+        }
+    }
+}
+
+impl Clone for MaterialPoint<'_> {
+    fn clone(&self) -> Self {
+        let mut point = Point { state: State::default(), ..self.point };
+        point.state.assign(&self.point.state, same);
+        MaterialPoint { values: self.values.clone(), point, ..*self }
+    }
+}
+
+impl Specimen for MaterialPoint<'_> {
+    fn advance(&mut self, leg: &Leg, row: &mut Row) -> Result<(), Failure> {
+        self.steps += self.point.advance(&self.material.props(), &self.values, self.accuracy, leg)? as u64;
+        self.material.layout().store(&self.point.state, &mut row.state);
+        (row.strain, row.stress) =
+            (self.point.strain.map(Plain::value).engineering(), self.point.stress.map(Plain::value).0);
+        Ok(())
+    }
+}

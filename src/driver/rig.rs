@@ -1,0 +1,180 @@
+//! Moves a specimen along straight legs, and reports rows.
+
+use std::mem::discriminant;
+
+use crate::input::{Error, Result, listed};
+use crate::integrate::{Control, Failure};
+use crate::material::{Material, TemperatureIssue};
+use crate::tensor::{STRAINS, STRESSES};
+
+/// A strain beyond this means that the material ran away under its load.
+const RUNAWAY: f64 = 10.0;
+
+/// A stretch of a load over which all that is prescribed is linear in time.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Leg {
+    /// Which components are driven by stress.
+    pub control: Control,
+    /// The stress, or the strain with engineering shear, at its end.
+    pub target: [f64; 6],
+    /// Its length in time.
+    pub duration: f64,
+    /// The temperature at its start and its end, as a host would pass it. NaN if there is none.
+    pub temperature: [f64; 2],
+}
+
+impl Leg {
+    /// Its part between the shares `from` and `to`, if it starts from the values `start`.
+    pub fn part(&self, start: &[f64; 6], from: f64, to: f64) -> Leg {
+        let between = |a: f64, b: f64, share: f64| if share == 1.0 { b } else { a + (b - a) * share };
+        let [first, last] = self.temperature;
+        Leg {
+            control: self.control,
+            target: std::array::from_fn(|i| between(start[i], self.target[i], to)),
+            duration: self.duration * (to - from),
+            temperature: [between(first, last, from), between(first, last, to)],
+        }
+    }
+}
+
+/// The state of a specimen at one time.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Row {
+    /// The time.
+    pub time: f64,
+    /// The mechanical strain, with engineering shears.
+    pub strain: [f64; 6],
+    /// The stress.
+    pub stress: [f64; 6],
+    /// The state variables, as in STATEV. The first is `p`.
+    pub state: Vec<f64>,
+    /// The temperature; NaN if the load has none.
+    pub temperature: f64,
+    /// The number of the cycle, from 1; 0 outside cycles.
+    pub cycle: u64,
+    /// Which components were driven by stress on the way here.
+    pub by_stress: [bool; 6],
+}
+
+impl Row {
+    /// The names of the numbers that [`values`](Self::values) gives for `material`.
+    pub fn names(material: &Material) -> Vec<String> {
+        let layout = material.layout();
+        let state = layout.names().into_iter().take(layout.model_end()).map(|(name, _)| name);
+        ["time"].iter().chain(&STRAINS).chain(&STRESSES).map(|&name| name.to_owned()).chain(state).collect()
+    }
+
+    /// The time, the strains, the stresses and the state.
+    pub fn values(&self) -> impl Iterator<Item = f64> {
+        [self.time].into_iter().chain(self.strain).chain(self.stress).chain(self.state.iter().copied())
+    }
+
+    /// The stresses of the components that `control` drives by stress, and the strains of the others.
+    pub fn controlled(&self, control: Control) -> [f64; 6] {
+        std::array::from_fn(|i| if control.by_stress[i] { self.stress[i] } else { self.strain[i] })
+    }
+}
+
+/// Takes the rows as they come. Its error ends the run.
+pub type Sink<'a> = dyn FnMut(&Row) -> Result<()> + 'a;
+
+/// Something that can be loaded.
+pub trait Specimen {
+    /// Goes over `leg`, and brings the strain, the stress and the state of `row` up to date.
+    fn advance(&mut self, leg: &Leg, row: &mut Row) -> std::result::Result<(), Failure>;
+}
+
+pub(super) struct Rig<'a, 's> {
+    pub material: &'a Material,
+    specimen: &'a mut dyn Specimen,
+    sink: &'a mut Sink<'s>,
+    pub row: Row,
+    doubts: Vec<TemperatureIssue>,
+}
+
+impl<'a, 's> Rig<'a, 's> {
+    pub fn new(material: &'a Material, specimen: &'a mut dyn Specimen, sink: &'a mut Sink<'s>) -> Self {
+        let row = Row {
+            state: vec![0.0; material.layout().model_end()],
+            temperature: f64::NAN,
+            by_stress: [true; 6],
+            ..Row::default()
+        };
+        Rig { material, specimen, sink, row, doubts: Vec::new() }
+    }
+
+    /// Goes to `target` and `temperature` within `duration`.
+    pub fn go(&mut self, control: Control, target: [f64; 6], duration: f64, temperature: f64) -> Result<()> {
+        let doubt = self.material.props().temperature(temperature).map_err(|issue| match issue {
+            TemperatureIssue::Missing => {
+                Error::new("this material depends on temperature, but the load gives none").help("add a column T to a table, or `temperature = ...` at the top of a programme; or give --temperature")
+            }
+            _ => Error::new(format!("at time {}, {issue}", self.row.time)),
+        })?;
+        self.doubts.extend(doubt.1.filter(|new| !self.doubts.iter().any(|old| discriminant(old) == discriminant(new))));
+
+        let before = if self.row.temperature.is_nan() { temperature } else { self.row.temperature };
+        let (leg, start) =
+            (Leg { control, target, duration, temperature: [before, temperature] }, self.row.controlled(control));
+        let runaway = |row: &Row| {
+            (0..6).any(|i| {
+                control.by_stress[i]
+                    && row.strain[i].abs()
+                        > RUNAWAY
+                            + 4.0
+                                * target
+                                    .iter()
+                                    .zip(control.by_stress)
+                                    .map(|(x, free)| if free { 0.0 } else { x.abs() })
+                                    .sum::<f64>()
+            })
+        };
+        let (reached, cause) = match self.specimen.advance(&leg, &mut self.row) {
+            Ok(()) if !self.row.values().all(f64::is_finite) => (1.0, "the numbers overflow"),
+            Ok(()) if runaway(&self.row) => {
+                (1.0, "the material cannot carry this stress: its strain has run away beyond 1000 %")
+            }
+            Ok(()) => {
+                (self.row.time, self.row.temperature, self.row.by_stress) =
+                    (self.row.time + duration, temperature, control.by_stress);
+                return Ok(());
+            }
+            Err(Failure::NoSolution { reached }) => (reached, "the material cannot carry this stress"),
+            Err(Failure::TooMuchWork { reached }) => (
+                reached,
+                "the tolerance needs too many sub-steps, as it does when the material cannot carry the stress",
+            ),
+        };
+        let (at, names) =
+            (leg.part(&start, 0.0, reached), |i: usize| if control.by_stress[i] { STRESSES[i] } else { STRAINS[i] });
+        let loads = |values: [f64; 6]| {
+            listed(
+                (0..6)
+                    .filter(|&i| target[i] != 0.0 || start[i] != 0.0)
+                    .map(|i| format!("{} = {:.6e}", names(i), values[i])),
+            )
+        };
+        let message = format!(
+            "{cause} (at time {:.6e}, with {}, on the way to {})",
+            self.row.time + at.duration,
+            loads(at.target),
+            loads(target)
+        );
+        Err(Error::new(message)
+            .help("lower the stress or control the strain; check that the load and the material have the same units"))
+    }
+
+    /// Reports the present state.
+    pub fn report(&mut self) -> Result<()> {
+        (self.sink)(&self.row)
+    }
+
+    pub fn into_warnings(self) -> Vec<String> {
+        let settings = self.material.props().settings;
+        let overruled = settings.fixed_temperature && (self.row.temperature - settings.temperature_offset).abs() > 0.0;
+        let overruled = overruled.then(|| {
+            format!("the material fixes its temperature at {}, so the load's is not used", settings.temperature_offset)
+        });
+        self.doubts.iter().map(ToString::to_string).chain(overruled).collect()
+    }
+}

@@ -1,0 +1,168 @@
+//! The two cheapest kinds of call, served straight from the host's arrays: an elastic increment,
+//! and a single step. Both are for solids whose material needs no temperature.
+//!
+//! Nothing is diagnosed here. At the least doubt nothing is written, and the general path is taken.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use super::arguments::Extras;
+use crate::integrate::{Linearised, single_step};
+use crate::material::{HEADER, Props, StateLayout};
+use crate::model::{Elasticity, FlowRule, Kind, Law, List, Model, ModelId, Shape, State, Visitor};
+use crate::number::{Plain, Real, is_finite};
+use crate::tensor::{Dev, Stress, Sym};
+
+/// A call on a three-dimensional solid.
+pub(super) struct Quick<'a> {
+    pub model: ModelId,
+    pub props: &'a [f64],
+    pub strain: &'a [f64; 6],
+    pub duration: f64,
+    pub stress: &'a mut [f64; 6],
+    pub statev: &'a mut [f64],
+    /// By columns.
+    pub tangent: &'a mut [[f64; 6]; 6],
+    pub extras: Extras,
+}
+
+/// The lengths of the lists, as the digits of a number. The usual ones get code of their own,
+/// which has no loops left and takes half the instructions.
+type Digits = u32;
+const ANY: Digits = Digits::MAX;
+
+#[inline(always)]
+fn shape<M: Model, const DIGITS: Digits>(props: &[f64]) -> Option<Shape> {
+    if DIGITS == ANY {
+        return Props::shape::<M>(props).ok();
+    }
+    let mut shape = Shape::default();
+    for (list, digit) in [(List::Power, DIGITS / 100), (List::Voce, DIGITS / 10 % 10), (List::Back, DIGITS % 10)] {
+        shape.set(list, digit as u8);
+    }
+    Some(shape)
+}
+
+impl Visitor for &mut Quick<'_> {
+    type Output = Option<()>;
+
+    #[inline(always)]
+    fn visit<M: Model>(self) -> Option<()> {
+        // Scalar state variables need their virgin values and their checks.
+        if const {
+            M::SPEC.absolute_temperature
+                || matches!(M::SPEC.variables, [.., last] if !matches!(last.kind, Kind::Deviator))
+        } {
+            return None;
+        }
+        macro_rules! usual {
+            ($lengths:expr; $($pattern:pat => $digits:literal,)*) => {
+                match $lengths {
+                    $($pattern => return self.serve::<M, $digits>(),)*
+                    _ => {}
+                }
+            };
+        }
+        const ONE: u64 = 1f64.to_bits();
+        const TWO: u64 = 2f64.to_bits();
+        const THREE: u64 = 3f64.to_bits();
+        const FOUR: u64 = 4f64.to_bits();
+        let [power, voce, back, recovery] = self.props.get(HEADER.len()..)?.first_chunk::<4>()?.map(f64::to_bits);
+        if const { matches!(M::SPEC.lists, [List::Power, List::Voce]) } {
+            usual!((power, voce); (ONE, 0) => 100, (ONE, ONE) => 110,);
+        }
+        if const { matches!(M::SPEC.lists, [List::Power, List::Voce, List::Back, List::Recovery]) }
+            && recovery == 0
+            && voce == ONE
+        {
+            usual!((power, back);
+                (0, ONE) => 11, (0, TWO) => 12, (0, THREE) => 13, (0, FOUR) => 14,
+                (ONE, ONE) => 111, (ONE, TWO) => 112, (ONE, THREE) => 113, (ONE, FOUR) => 114,
+            );
+        }
+        self.serve::<M, ANY>()
+    }
+}
+
+#[inline(always)]
+fn hooke(lambda: f64, two_g: f64) -> [[f64; 6]; 6] {
+    let (l, d, g) = (lambda, lambda + two_g, 0.5 * two_g);
+    [
+        [d, l, l, 0., 0., 0.],
+        [l, d, l, 0., 0., 0.],
+        [l, l, d, 0., 0., 0.],
+        [0., 0., 0., g, 0., 0.],
+        [0., 0., 0., 0., g, 0.],
+        [0., 0., 0., 0., 0., g],
+    ]
+}
+
+impl Quick<'_> {
+    #[inline(never)]
+    fn serve<M: Model, const DIGITS: Digits>(&mut self) -> Option<()> {
+        let shape = shape::<M, DIGITS>(self.props)?;
+        let props = Props::isothermal::<M>(self.model, self.props, shape)?;
+        let (layout, values) = (StateLayout::of::<M>(&props), props.constants.values);
+        let statev = self.statev.get(..layout.size())?;
+        let (law, elasticity) = (M::law(values, shape, 0.0), Elasticity::new(values));
+
+        let (start, change) = (Sym(*self.stress), Sym::from_engineering(*self.strain));
+        let trial = (start + change * elasticity.two_g).plus_identity(elasticity.lambda * change.trace());
+        let (mut relative, mut sum) = (start, Sym(*statev[1..].first_chunk()?));
+        for &x in layout.tensors(statev) {
+            relative = relative - Sym(x);
+        }
+        let (p, after) = (statev[0], (relative + (trial - start)).mises_squared());
+        // A NaN or an infinity in any input reaches this sum.
+        sum.0[0] += after + p + self.duration;
+        if !(p >= 0.0 && self.duration >= 0.0 && is_finite(sum.0.into_iter().sum())) {
+            return None;
+        }
+
+        let state = State { p0: p, ..State::default() };
+        let radius = law.flow_rule(&state, &Stress::new(&trial)).elastic_radius();
+        let limit = radius * radius.abs();
+        if after <= limit && relative.mises_squared() <= limit * (1.0 + 2e-12) && !law.recovers() {
+            (*self.stress, *self.tangent) = (trial.0, hooke(elasticity.lambda, elasticity.two_g));
+            self.extras.write(elasticity.energy(&trial), 0.0, false, 0.0);
+            self.extras.write_slopes(&[0.0; 6], &[0.0; 6], 0.0);
+            return Some(());
+        }
+        if props.settings.tolerance != 0.0 || trial == start || M::Law::<'_, f64>::DIRECTIONAL {
+            return None;
+        }
+        catch_unwind(AssertUnwindSafe(|| self.step::<M, DIGITS>(&props, &elasticity, &trial))).ok()?
+    }
+
+    #[inline(never)]
+    fn step<M: Model, const DIGITS: Digits>(
+        &mut self,
+        props: &Props,
+        elasticity: &Elasticity<f64>,
+        trial: &Sym,
+    ) -> Option<()> {
+        // Said again, so that the lengths are constants here too.
+        let shape = shape::<M, DIGITS>(self.props)?;
+        let values = props.constants.values.get(..M::count(shape))?;
+        let (layout, three_g) = (StateLayout::isothermal::<M>(shape), 1.5 * elasticity.two_g);
+        let mut state = State::<Plain>::default();
+        layout.load(self.statev, &mut state);
+        let deviators = [&Dev::from_stress(&Sym(*self.stress)), &Dev::from_stress(trial)];
+        let Linearised { across, along, n, work } =
+            single_step::<M>(values, shape, three_g, deviators, self.duration, &mut state)?;
+
+        // `rise` is how `n . t` changes with each strain, and `fall` how the stress changes with that.
+        let (fall, rise) = (along.to_stress() * three_g, n.to_stress() * three_g);
+        let stress = *trial - state.flow.map(Plain::value).to_stress() * three_g;
+        let (softened, energy) = (elasticity.two_g * three_g * across, elasticity.energy(&stress));
+        if !is_finite(energy + along.dot(&along)) {
+            return None;
+        }
+        layout.store(&state, self.statev);
+        let elastic = hooke(elasticity.lambda + softened * (1.0 / 3.0), elasticity.two_g - softened);
+        (*self.stress, *self.tangent) = (stress.0, std::array::from_fn(|j| (Sym(elastic[j]) - fall * rise.0[j]).0));
+        let (heating, done) = (props.settings.heating(self.duration), state.work.value());
+        self.extras.write(energy, done, M::law(values, shape, 0.0).is_viscous(), done * heating);
+        self.extras.write_slopes(&[0.0; 6], &(work.to_stress() * (three_g * heating)).0, 0.0);
+        Some(())
+    }
+}

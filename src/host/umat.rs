@@ -1,0 +1,302 @@
+//! The exported UMAT symbols. Fortran's hidden length of CMNAME comes last, and is ignored.
+
+#![allow(unused_variables, clippy::too_many_arguments)]
+
+use std::ffi::c_char;
+
+use super::abaqus::Abaqus;
+use super::arguments::{Arguments, Extras};
+use super::code_aster::CodeAster;
+use super::{Status, traps};
+
+/// The UMAT of Abaqus/Standard, CalculiX and Kratos. On Windows it is also `umat`.
+///
+/// On failure STRESS and STATEV stay as they were, PNEWDT becomes 0.25, and the cause is written
+/// once to standard error. If PNEWDT is null, STRESS becomes NaN instead.
+///
+/// # Safety
+/// Each pointer must be valid as in Abaqus' manual, or null. A null among STRESS, STATEV, DSTRAN,
+/// DTIME, PROPS and their sizes is a failure; the others are optional.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn umat_(
+    stress: *mut f64,
+    statev: *mut f64,
+    ddsdde: *mut f64,
+    sse: *mut f64,
+    spd: *mut f64,
+    scd: *mut f64,
+    rpl: *mut f64,
+    ddsddt: *mut f64,
+    drplde: *mut f64,
+    drpldt: *mut f64,
+    stran: *const f64,
+    dstran: *const f64,
+    time: *const f64,
+    dtime: *const f64,
+    temp: *const f64,
+    dtemp: *const f64,
+    predef: *const f64,
+    dpred: *const f64,
+    cmname: *const c_char,
+    ndi: *const i32,
+    nshr: *const i32,
+    ntens: *const i32,
+    nstatv: *const i32,
+    props: *const f64,
+    nprops: *const i32,
+    coords: *const f64,
+    drot: *const f64,
+    pnewdt: *mut f64,
+    celent: *const f64,
+    dfgrd0: *const f64,
+    dfgrd1: *const f64,
+    noel: *const i32,
+    npt: *const i32,
+    layer: *const i32,
+    kspt: *const i32,
+    jstep: *const i32,
+    kinc: *const i32,
+) {
+    let extras = unsafe { Extras::new([sse, spd, scd, rpl, drpldt], ddsddt, drplde) };
+    let arguments = Arguments {
+        stress,
+        statev,
+        ddsdde,
+        extras,
+        dstran,
+        dtime,
+        temp,
+        dtemp,
+        cmname,
+        ndi,
+        nshr,
+        ntens,
+        nstatv,
+        props,
+        nprops,
+        drot,
+        pnewdt,
+        noel,
+        npt,
+        layer,
+        kspt,
+        jstep,
+        kinc,
+    };
+    unsafe { serve_abaqus(arguments) };
+}
+
+/// The same as `umat_`, with a status, for a wrapper that is itself called UMAT.
+///
+/// # Safety
+/// As for `umat_`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn flowrule_abaqus(
+    stress: *mut f64,
+    statev: *mut f64,
+    ddsdde: *mut f64,
+    sse: *mut f64,
+    spd: *mut f64,
+    scd: *mut f64,
+    rpl: *mut f64,
+    ddsddt: *mut f64,
+    drplde: *mut f64,
+    drpldt: *mut f64,
+    stran: *const f64,
+    dstran: *const f64,
+    time: *const f64,
+    dtime: *const f64,
+    temp: *const f64,
+    dtemp: *const f64,
+    predef: *const f64,
+    dpred: *const f64,
+    cmname: *const c_char,
+    ndi: *const i32,
+    nshr: *const i32,
+    ntens: *const i32,
+    nstatv: *const i32,
+    props: *const f64,
+    nprops: *const i32,
+    coords: *const f64,
+    drot: *const f64,
+    pnewdt: *mut f64,
+    celent: *const f64,
+    dfgrd0: *const f64,
+    dfgrd1: *const f64,
+    noel: *const i32,
+    npt: *const i32,
+    layer: *const i32,
+    kspt: *const i32,
+    jstep: *const i32,
+    kinc: *const i32,
+) -> Status {
+    let extras = unsafe { Extras::new([sse, spd, scd, rpl, drpldt], ddsddt, drplde) };
+    let arguments = Arguments {
+        stress,
+        statev,
+        ddsdde,
+        extras,
+        dstran,
+        dtime,
+        temp,
+        dtemp,
+        cmname,
+        ndi,
+        nshr,
+        ntens,
+        nstatv,
+        props,
+        nprops,
+        drot,
+        pnewdt,
+        noel,
+        npt,
+        layer,
+        kspt,
+        jstep,
+        kinc,
+    };
+    unsafe { serve_abaqus(arguments) }
+}
+
+#[inline(always)]
+unsafe fn serve_abaqus(arguments: Arguments<i32>) -> Status {
+    #[inline(never)]
+    unsafe fn in_full(arguments: &Arguments<i32>) -> Status {
+        traps::masked_if_set(|| unsafe { arguments.serve::<Abaqus>() })
+    }
+    if traps::are_masked() && unsafe { arguments.serve_quickly::<Abaqus>() }.is_some() {
+        return Status::Ok;
+    }
+    // A copy, so that the arguments are gathered in memory only on this path.
+    unsafe { in_full(&{ arguments }) }
+}
+
+/// The UMAT of Code_Aster, whose integers have 64 bits.
+///
+/// # Safety
+/// As for `umat_`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn flowrule_aster(
+    stress: *mut f64,
+    statev: *mut f64,
+    ddsdde: *mut f64,
+    sse: *mut f64,
+    spd: *mut f64,
+    scd: *mut f64,
+    rpl: *mut f64,
+    ddsddt: *mut f64,
+    drplde: *mut f64,
+    drpldt: *mut f64,
+    stran: *const f64,
+    dstran: *const f64,
+    time: *const f64,
+    dtime: *const f64,
+    temp: *const f64,
+    dtemp: *const f64,
+    predef: *const f64,
+    dpred: *const f64,
+    cmname: *const c_char,
+    ndi: *const i64,
+    nshr: *const i64,
+    ntens: *const i64,
+    nstatv: *const i64,
+    props: *const f64,
+    nprops: *const i64,
+    coords: *const f64,
+    drot: *const f64,
+    pnewdt: *mut f64,
+    celent: *const f64,
+    dfgrd0: *const f64,
+    dfgrd1: *const f64,
+    noel: *const i64,
+    npt: *const i64,
+    layer: *const i64,
+    kspt: *const i64,
+    jstep: *const i64,
+    kinc: *const i64,
+) {
+    let extras = unsafe { Extras::new([sse, spd, scd, rpl, drpldt], ddsddt, drplde) };
+    let arguments = Arguments {
+        stress,
+        statev,
+        ddsdde,
+        extras,
+        dstran,
+        dtime,
+        temp,
+        dtemp,
+        cmname,
+        ndi,
+        nshr,
+        ntens,
+        nstatv,
+        props,
+        nprops,
+        drot,
+        pnewdt,
+        noel,
+        npt,
+        layer,
+        kspt,
+        jstep,
+        kinc,
+    };
+    traps::masked(|| unsafe {
+        if arguments.serve_quickly::<CodeAster>().is_none() {
+            arguments.serve::<CodeAster>();
+        }
+    });
+}
+
+/// The name that Abaqus' compiler options give it on Windows. It has not been run there.
+/// cbindgen:ignore
+#[cfg(windows)]
+#[unsafe(no_mangle)]
+unsafe extern "C" fn umat(
+    stress: *mut f64,
+    statev: *mut f64,
+    ddsdde: *mut f64,
+    sse: *mut f64,
+    spd: *mut f64,
+    scd: *mut f64,
+    rpl: *mut f64,
+    ddsddt: *mut f64,
+    drplde: *mut f64,
+    drpldt: *mut f64,
+    stran: *const f64,
+    dstran: *const f64,
+    time: *const f64,
+    dtime: *const f64,
+    temp: *const f64,
+    dtemp: *const f64,
+    predef: *const f64,
+    dpred: *const f64,
+    cmname: *const c_char,
+    ndi: *const i32,
+    nshr: *const i32,
+    ntens: *const i32,
+    nstatv: *const i32,
+    props: *const f64,
+    nprops: *const i32,
+    coords: *const f64,
+    drot: *const f64,
+    pnewdt: *mut f64,
+    celent: *const f64,
+    dfgrd0: *const f64,
+    dfgrd1: *const f64,
+    noel: *const i32,
+    npt: *const i32,
+    layer: *const i32,
+    kspt: *const i32,
+    jstep: *const i32,
+    kinc: *const i32,
+) {
+    unsafe {
+        umat_(
+            stress, statev, ddsdde, sse, spd, scd, rpl, ddsddt, drplde, drpldt, stran, dstran, time, dtime, temp,
+            dtemp, predef, dpred, cmname, ndi, nshr, ntens, nstatv, props, nprops, coords, drot, pnewdt, celent,
+            dfgrd0, dfgrd1, noel, npt, layer, kspt, jstep, kinc,
+        )
+    }
+}

@@ -1,0 +1,30 @@
+//! Reading what people type and save: text in any common encoding, TOML, and errors that point
+//! at a line.
+
+mod document;
+mod error;
+mod text;
+mod typed;
+
+pub use document::{Document, Entry, Section};
+pub use error::{Error, Result, did_you_mean, listed};
+pub use text::{decode, read_bytes, read_text};
+pub(crate) use typed::plain_character;
+
+/// Bounds on input, far above real use, so that a wrong file is refused quickly.
+pub mod limits {
+    /// Bytes in a TOML file or a card.
+    pub const TEXT_BYTES: u64 = 64 << 20;
+    /// Bytes in a table or a workbook.
+    pub const TABLE_BYTES: u64 = 4 << 30;
+    /// Rows of a table.
+    pub const ROWS: usize = 50_000_000;
+    /// Columns of a table.
+    pub const COLUMNS: usize = 1000;
+    /// Cells of a table.
+    pub const CELLS: usize = 500_000_000;
+    /// Rows that a load programme comes to.
+    pub const PROGRAMME_ROWS: f64 = 1e9;
+    /// Repeats within repeats.
+    pub const NESTING: usize = 16;
+}

@@ -1,0 +1,112 @@
+//! Newton's method for one unknown, kept inside a bracket.
+
+use crate::number::{Differentiable, Mask, Plain, Real};
+
+/// A residual below this share of its terms is rounding.
+pub(super) const ROUNDING: f64 = 1e-14;
+const MAX_ITERATIONS: usize = 200;
+/// After this many iterations every other one bisects, which bounds the work on any function.
+const TRUSTED_ITERATIONS: usize = 12;
+
+/// Where to look for the root of a function that is positive to its left.
+#[derive(Clone, Copy)]
+pub(super) struct Search<V> {
+    pub guess: V,
+    /// The least value allowed. If the function is not positive there, that is the answer.
+    pub floor: V,
+    /// The longest first step. It grows each time that it holds a step back.
+    pub reach: V,
+    /// The size of the terms that the function is the difference of.
+    pub scale: V,
+    /// Whether the unknown is a logarithm, so that its absolute error counts.
+    pub logarithmic: bool,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Root<V: Real> {
+    pub x: V,
+    pub at_floor: V::Mask,
+    pub found: V::Mask,
+}
+
+impl<V: Real<Value = V>> Search<V> {
+    /// Whether the residual at `x` is rounding, or it and the step are both small. Beside a pole
+    /// the step alone is small too.
+    #[inline(always)]
+    pub fn is_close(&self, x: V, step: V, residual: V, tolerance: f64) -> V::Mask {
+        let size = if self.logarithmic { x.abs() * 0.01 + 1.0 } else { x };
+        let residual = residual.abs();
+        step.abs().below(size * tolerance) & residual.below(self.scale * (100.0 * tolerance))
+            | residual.below(self.scale * ROUNDING)
+    }
+
+    /// Stops after a step shorter than `tolerance`, so the error is about its square.
+    #[inline(always)]
+    pub fn run(&self, tolerance: f64, mut function: impl FnMut(Plain<V>) -> Plain<V>) -> Root<V> {
+        let (zero, infinity) = (V::of(0.0), V::of(f64::INFINITY));
+        let (mut low, mut high, mut reach) = (-infinity, infinity, self.reach);
+        let mut root = Root { x: self.guess, at_floor: V::Mask::splat(false), found: V::Mask::splat(false) };
+        for iteration in 0..MAX_ITERATIONS {
+            let x = root.x;
+            let residual = function(Plain::unknown(x));
+            let (positive, falling) = (zero.below(residual.value()), residual.slope().below(zero));
+            let newton =
+                V::select(falling, -residual.value() / residual.slope(), V::select(positive, infinity, -infinity));
+            let (mut next, held) = (x + newton, reach.below(newton.abs()));
+            let close = self.is_close(x, newton, residual.value(), tolerance);
+            // The usual iteration needs none of the safeguards.
+            if (!held & !root.found & self.floor.below(next) & low.below(next) & next.below(high)).all()
+                && iteration <= TRUSTED_ITERATIONS
+            {
+                (root.x, root.found) = (next, close);
+                if close.all() {
+                    break;
+                }
+                (low, high) = (V::select(positive, x, low), V::select(positive, high, x));
+                continue;
+            }
+            (low, high) = (V::select(positive, x, low), V::select(positive, high, x));
+            next = (x + newton.at_least(-reach).at_most(reach)).at_least(self.floor);
+            reach = V::select(held, reach * 4.0, reach);
+            let mut bisect = !(low.below(next) & next.below(high));
+            if iteration > TRUSTED_ITERATIONS && iteration % 2 == 0 {
+                bisect = bisect | (high - low).below(infinity);
+            }
+            next = V::select(close, V::select(held, x, next), V::select(bisect, (low + high) * 0.5, next));
+
+            let at_floor = !positive & !self.floor.below(x) & residual.value().below(infinity);
+            let pinched = (high - low).below((x.abs() + if self.logarithmic { 1.0 } else { 0.0 }) * 1e-15);
+            root.at_floor = root.at_floor | (at_floor & !root.found);
+            root.x = V::select(root.found | at_floor, x, next);
+            root.found = root.found | at_floor | close | pinched;
+            if root.found.all() {
+                break;
+            }
+        }
+        root
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn search(guess: f64) -> Search<f64> {
+        Search { guess, floor: -100.0, reach: 1.0, scale: 1.0, logarithmic: true }
+    }
+
+    #[test]
+    fn converges_where_plain_newton_diverges() {
+        for guess in [-90.0, 0.0, 5.0, 1e6] {
+            let root = search(guess).run(1e-8, |x| (-x + 2.0) / ((x - 2.0) * (x - 2.0) + 1.0).sqrt());
+            assert!(root.found && !root.at_floor && (root.x - 2.0).abs() < 1e-12, "from {guess}: {}", root.x);
+        }
+    }
+
+    #[test]
+    fn stops_at_the_floor_and_reports_a_missing_root() {
+        let root = search(0.0).run(1e-8, |x| -x - 500.0);
+        assert!(root.found && root.at_floor && root.x == -100.0);
+        assert!(!search(0.0).run(1e-8, |x| x * x + 1.0).found);
+    }
+}

@@ -1,0 +1,222 @@
+//! The way over one increment, from a stress and a state to the next.
+
+use super::breaks::onset;
+use super::path::Path;
+use super::step::step;
+use super::substep::{Integrator, Weights};
+use super::tableau::Tableau;
+use super::{Accuracy, Constants, Control, Failure, Increment, Outcome, Table};
+use crate::model::{FlowRule, Law, Model, State};
+use crate::number::{Differentiable, Mask, Real};
+use crate::tensor::{Dev, Stress, Sym};
+
+/// Takes `stress` and `state` over `increment`. After a failure they are meaningless.
+///
+/// `lift` turns a constant into the kind of number in use. On return `state.dp`, `state.flow` and
+/// `state.work` are those of this increment.
+#[inline(always)]
+pub fn update<M: Model, K: Copy, R: Differentiable<Value = f64, Mask = bool>>(
+    constants: &Constants<K>,
+    lift: impl Fn(K) -> R,
+    accuracy: Accuracy,
+    increment: &Increment<R>,
+    stress: &mut Sym<R>,
+    state: &mut State<R>,
+) -> Result<Outcome<R>, Failure> {
+    let (mut path, table) = (Path::empty(), &constants.table);
+    path.begin(constants, lift, increment, stress);
+    let (start, strain_before) = enter::<M, R>(&mut path, table, stress, state);
+    let steps = if stays_elastic::<M, R>(&path, state, &start, accuracy.tolerance) {
+        0
+    } else if accuracy.tolerance == 0.0 {
+        one_step::<M, R>(&path, &start, state).then_some(1).ok_or(Failure::NoSolution { reached: 0.0 })?
+    } else {
+        sub_steps::<M, R>(&mut path, table, accuracy, state)?
+    };
+    let strain = leave::<M, R>(&path, increment, strain_before, stress, state);
+    Ok(Outcome { elasticity: path.elasticity.values(), strain, steps })
+}
+
+/// How much to try for points that are taken together.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Effort {
+    /// Only the elastic response.
+    Elastic,
+    /// One sub-step.
+    OneSubStep,
+}
+
+/// The same as [`update`] for several points in one number, which all take the same steps.
+/// Returns those for which `effort` was enough, and the strain as in [`Outcome`].
+/// No row of a table may lie between a point's temperatures.
+#[inline(always)]
+pub fn update_together<M: Model, K: Copy, R: Differentiable>(
+    constants: &Constants<K>,
+    lift: impl Fn(K) -> R,
+    accuracy: Accuracy,
+    effort: Effort,
+    increment: &Increment<R>,
+    stress: &mut Sym<R>,
+    state: &mut State<R>,
+) -> (R::Mask, Option<Sym<R>>) {
+    let (mut path, table) = (Path::empty(), &constants.table);
+    path.begin(constants, lift, increment, stress);
+    let (start, strain_before) = enter::<M, R>(&mut path, table, stress, state);
+    let settled = if effort == Effort::Elastic || is_frozen::<M, R>(&path) {
+        stays_elastic::<M, R>(&path, state, &start, accuracy.tolerance)
+    } else if accuracy.tolerance == 0.0 {
+        one_step::<M, R>(&path, &start, state)
+    } else {
+        one_sub_step::<M, R>(&mut path, table, accuracy, state)
+    };
+    (settled, leave::<M, R>(&path, increment, strain_before, stress, state))
+}
+
+/// Makes `state` ready, and moves `path` from its start to its end. Returns the stress at the
+/// start, and under mixed control the elastic strain there.
+#[inline(always)]
+fn enter<M: Model, R: Real>(
+    path: &mut Path<R>,
+    table: &Table,
+    stress: &Sym<R>,
+    state: &mut State<R>,
+) -> (Stress<R::Value>, Option<Sym<R>>) {
+    let zero = R::of(0.0);
+    (state.p0, state.dp, state.flow, state.work) = (state.p(), zero, Dev::zero(), zero);
+    path.law::<M>().admit(state);
+    state.moduli.clear();
+    if path.ramp().is_some() {
+        for i in 0..state.tensors.len() {
+            state.moduli.push(path.law::<M>().modulus(i));
+        }
+    }
+    turn(state, path.control.axis());
+    let start = (
+        path.unrelaxed.map(R::value),
+        if path.control == Control::STRAIN { None } else { Some(path.elasticity.strain(stress)) },
+    );
+    path.move_to::<M>(table, R::of(1.0), state);
+    start
+}
+
+/// Sets `stress` to that at the end. Under mixed control, returns the change of strain.
+#[inline(always)]
+fn leave<M: Model, R: Real>(
+    path: &Path<R>,
+    increment: &Increment<R>,
+    strain_before: Option<Sym<R>>,
+    stress: &mut Sym<R>,
+    state: &mut State<R>,
+) -> Option<Sym<R>> {
+    let (Stress { dev, mean }, control) = (path.stress(state), &increment.control);
+    *stress = Stress { dev: dev.turned(3 - control.axis()), mean }.tensor();
+    turn(state, 3 - control.axis());
+    path.law::<M>().admit(state);
+    let before = strain_before?;
+    *stress = control.merge(&increment.load, stress);
+    Some(control.merge(&(path.elasticity.strain(stress) - before + state.flow.to_strain()), &increment.load))
+}
+
+#[inline(always)]
+fn turn<R: Real>(state: &mut State<R>, axis: usize) {
+    if !axis.is_multiple_of(3) {
+        state.flow = state.flow.turned(axis);
+        for x in &mut state.tensors {
+            *x = x.turned(axis);
+        }
+    }
+}
+
+/// In no time, a viscous law is elastic.
+#[inline(always)]
+fn is_frozen<M: Model, R: Real>(path: &Path<R>) -> bool {
+    path.law::<M>().is_viscous() && path.duration < 1e-200
+}
+
+/// Whether nothing happens on the way from `start` to where `path` stands.
+#[inline(always)]
+fn stays_elastic<M: Model, R: Real>(
+    path: &Path<R>,
+    state: &State<R>,
+    start: &Stress<R::Value>,
+    tolerance: f64,
+) -> R::Mask {
+    let law = path.law::<M>();
+    if is_frozen::<M, R>(path) || law.recovers() {
+        return R::Mask::splat(is_frozen::<M, R>(path));
+    }
+    let (centre, radius) =
+        (state.centre(&law).map(R::value), law.flow_rule(state, &path.unrelaxed).elastic_radius().value());
+    let end = path.unrelaxed.dev.map(R::value);
+    let (before, after) = ((start.dev - centre).norm(), (end - centre).norm());
+    // The elastic range is convex, so a straight path with both ends in it stays in it.
+    let mut elastic = after.below(radius) & before.below(radius * (1.0 + 1e-12));
+    if !law.is_viscous() {
+        // A stress at rest on the yield surface may be outside it by the error of the last increment.
+        // It must still get the elastic tangent: a solver predicts with that, and may be about to unload.
+        elastic = elastic
+            | (end - start.dev).norm().below(radius * 1e-13) & before.below(radius * (1.0 + tolerance.max(1e-9)));
+    }
+    match path.ramp() {
+        Some((_, rise)) => elastic & !R::of(0.0).below(rise.abs()),
+        None => elastic,
+    }
+}
+
+/// Crosses the increment in one implicit step. Returns whether it had a solution.
+#[inline(always)]
+fn one_step<M: Model, R: Differentiable>(path: &Path<R>, start: &Stress<R::Value>, state: &mut State<R>) -> R::Mask {
+    let (law, start, mut hint) = (path.law::<M>(), start.map(R::constant), R::Value::of(0.0));
+    if path.ramp().is_some() {
+        law.admit(state);
+    }
+    if law.is_viscous() {
+        hint = law.flow_rule(state, &start).log_rate((start.dev - state.centre(&law)).norm()).value();
+    }
+    step::<M, R>(path, path.clock(R::of(1.0)), state, &mut hint)
+}
+
+/// Crosses the increment in as many sub-steps as it needs, and counts the implicit steps.
+/// It stands apart, so that only the calls that need the tableau make room for it.
+#[inline(never)]
+fn sub_steps<M: Model, R: Differentiable<Value = f64, Mask = bool>>(
+    path: &mut Path<R>,
+    table: &Table,
+    accuracy: Accuracy,
+    state: &mut State<R>,
+) -> Result<usize, Failure> {
+    R::accelerated(
+        #[inline(always)]
+        || {
+            let mut tableau = Tableau::empty();
+            let mut integrator = Integrator::<M, R>::new(path, table, &mut tableau, accuracy);
+            integrator.cross(state)?;
+            Ok(integrator.steps)
+        },
+    )
+}
+
+/// Crosses the increment in one sub-step. Returns whether [`sub_steps`] would have done the same.
+#[inline(never)]
+fn one_sub_step<M: Model, R: Differentiable>(
+    path: &mut Path<R>,
+    table: &Table,
+    accuracy: Accuracy,
+    state: &mut State<R>,
+) -> R::Mask {
+    R::accelerated(
+        #[inline(always)]
+        || {
+            let (zero, one) = (R::of(0.0), R::of(1.0));
+            let share = onset::<M, R>(path, table, state, zero, one, accuracy.tolerance);
+            let (mut tableau, mut weights) = (Tableau::empty(), Weights::new());
+            let mut integrator = Integrator::<M, R>::new(path, table, &mut tableau, accuracy);
+            let settled = !integrator.attempt(state, zero, one, &mut weights).below(one)
+                & !(zero.below(share) & share.below(one));
+            if settled.any() {
+                integrator.accept(&weights, one, state);
+            }
+            settled
+        },
+    )
+}

@@ -1,0 +1,108 @@
+//! A material that owns its constants.
+
+use super::{Invalid, Props, Settings, StateLayout};
+use crate::integrate::{Constants, Table};
+use crate::model::{ModelId, Shape};
+
+/// A valid material.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Material {
+    model: ModelId,
+    settings: Settings,
+    shape: Shape,
+    values: Vec<f64>,
+    columns: Vec<f64>,
+    rows: Vec<f64>,
+    /// The mass density. Only an explicit solver's card uses it.
+    pub density: Option<f64>,
+}
+
+impl Material {
+    /// From constants that do not depend on temperature, in the order of the model's declaration.
+    pub fn new(model: ModelId, settings: Settings, shape: Shape, values: &[f64]) -> Result<Self, Invalid> {
+        Self::tabulated(model, settings, shape, &[(0.0, values.to_vec())])
+    }
+
+    /// From all the constants at each of several temperatures. Only those that differ are tabulated.
+    pub fn tabulated(
+        model: ModelId,
+        settings: Settings,
+        shape: Shape,
+        sets: &[(f64, Vec<f64>)],
+    ) -> Result<Self, Invalid> {
+        let mut sets: Vec<_> = sets.iter().collect();
+        sets.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let needed = model.spec().slots(shape).count();
+        let Some((_, values)) = sets.first().filter(|_| sets.iter().all(|set| set.1.len() == needed)) else {
+            return Err(Invalid::Length { needed, found: sets.first().map_or(0, |set| set.1.len()) });
+        };
+        let varying: Vec<usize> =
+            (0..needed).filter(|&i| sets.iter().any(|set| set.1[i].to_bits() != values[i].to_bits())).collect();
+        let columns: Vec<f64> = varying.iter().map(|&i| (i + 1) as f64).collect();
+        let row = |(temperature, values): &&(f64, Vec<f64>)| {
+            [*temperature].into_iter().chain(varying.iter().map(|&i| values[i])).collect::<Vec<_>>()
+        };
+        let rows: Vec<f64> = if varying.is_empty() { Vec::new() } else { sets.iter().flat_map(row).collect() };
+        let constants = Constants { shape, values, table: Table { columns: &columns, rows: &rows } };
+        Self::from_props(&Props { model, settings, constants }.encode())
+    }
+
+    /// From PROPS.
+    pub fn from_props(props: &[f64]) -> Result<Self, Invalid> {
+        let Props { model, settings, constants: Constants { shape, values, table } } = Props::decode(props)?;
+        Ok(Material {
+            model,
+            settings,
+            shape,
+            values: values.into(),
+            columns: table.columns.into(),
+            rows: table.rows.into(),
+            density: None,
+        })
+    }
+
+    /// The same material with another tolerance.
+    pub fn with_tolerance(&self, tolerance: f64) -> Result<Self, Invalid> {
+        self.with_settings(Settings { tolerance, ..self.settings })
+    }
+
+    /// The same material with other settings.
+    pub fn with_settings(&self, settings: Settings) -> Result<Self, Invalid> {
+        let props = Props { settings, ..self.props() };
+        Ok(Material { density: self.density, ..Self::from_props(&props.encode())? })
+    }
+
+    /// Its model, settings and constants. [`Props::encode`] gives the numbers for a solver.
+    pub fn props(&self) -> Props<'_> {
+        let table = Table { columns: &self.columns, rows: &self.rows };
+        Props {
+            model: self.model,
+            settings: self.settings,
+            constants: Constants { shape: self.shape, values: &self.values, table },
+        }
+    }
+
+    /// The layout of its state variables.
+    pub fn layout(&self) -> StateLayout {
+        StateLayout::new(&self.props())
+    }
+
+    /// All its constants at a temperature on its own scale.
+    pub fn values_at(&self, temperature: f64) -> Vec<f64> {
+        let mut values = self.values.clone();
+        self.props().constants.table.interpolate(temperature, &mut values);
+        values
+    }
+
+    /// The value or the values of the constant `name` at a temperature; none if it has no such constant.
+    pub fn constant(&self, name: &str, temperature: f64) -> Vec<f64> {
+        let slots = self.model.spec().slots(self.shape).zip(self.values_at(temperature));
+        slots.filter(|((constant, _), _)| constant.name == name).map(|(_, value)| value).collect()
+    }
+
+    /// Whether its stress depends on the rate, or its state on time.
+    pub fn depends_on_time(&self) -> bool {
+        let character = self.model.character(self.shape, &self.values);
+        character.is_viscous || character.recovers
+    }
+}

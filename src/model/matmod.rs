@@ -1,0 +1,210 @@
+//! Lowe's MATMOD-4V, with von Mises tensors. The state holds `X_A = E R_A` and `X_B = E R_B`.
+//!
+//! ```text
+//! q = p / (2 (p - 1)),   w4 = A4 F_rho^q,   w5 = A5 F_lambda^q,   g(x) = B theta sinh(x)^n
+//! c = ( J(s/E - R_A - R_B) / sqrt(F_rho + F_lambda) )^p,   rate = g(c)
+//! R_A' = H2 [ (1 + C2) 2/3 N - A2 R_A c^(p2-1) / w4^p2 ] rate - H2 C2 g(A2 J(R_A)) R_A / J(R_A)
+//! R_B' = H3 [ (1 + C3) 2/3 N - A3 R_B c^(p3-1) / w5^p3 ] rate - H3 C3 g(A3 J(R_B)) R_B / J(R_B)
+//! F_rho'    = H4 [ 1 + C4 - w4 c^(p4-1) / w5^p4 ] rate     - H4 C4 g(w4)
+//! F_lambda' = H5 [ C5 + A3 J(R_B) / c - (w5 / c)^p5 ] rate - H5 C5 g(w5)
+//! ```
+
+use super::elasticity::{POISSON, YOUNG};
+use super::law::{Clock, FlowRule, Law, Solver, State, Trial};
+use super::parts::{Recovery, with_recovery};
+use super::spec::{Kind, Range::Above, Range::AtLeast, Spec, Variable, constant, constants};
+use crate::number::{Real, TINY};
+use crate::tensor::Stress;
+
+constants! {
+    /// The constants of MATMOD-4V.
+    Matmod {
+        E: YOUNG,
+        nu: POISSON,
+        Q_over_R: constant("activation energy over the gas constant", "temperature", AtLeast(0.0)),
+        T_t: constant("absolute temperature below which the activation energy falls", "temperature", Above(0.0)),
+        B: constant("scale of the inelastic strain rate", "1/time", Above(0.0)),
+        n: constant("exponent of steady-state creep", "1", AtLeast(1.0)),
+        p: constant("exponent of the effective stress", "1", Above(1.0)),
+        A2: constant("steady-state scale of R_A", "1", Above(0.0)),
+        A3: constant("steady-state scale of R_B", "1", Above(0.0)),
+        A4: constant("steady-state scale of F_rho", "1", Above(0.0)),
+        A5: constant("steady-state scale of F_lambda", "1", Above(0.0)),
+        H2: constant("hardening of R_A", "1", AtLeast(0.0)),
+        H3: constant("hardening of R_B", "1", AtLeast(0.0)),
+        H4: constant("hardening of F_rho", "1", AtLeast(0.0)),
+        H5: constant("hardening of F_lambda", "1", AtLeast(0.0)),
+        C2: constant("thermal recovery of R_A", "1", AtLeast(0.0)),
+        C3: constant("thermal recovery of R_B", "1", AtLeast(0.0)),
+        C4: constant("thermal recovery of F_rho", "1", AtLeast(0.0)),
+        C5: constant("thermal recovery of F_lambda", "1", AtLeast(0.0)),
+        p2: constant("exponent in the dynamic recovery of R_A", "1", AtLeast(0.0)),
+        p3: constant("exponent in the dynamic recovery of R_B", "1", AtLeast(0.0)),
+        p4: constant("exponent in the dynamic recovery of F_rho", "1", AtLeast(0.0)),
+        p5: constant("exponent in the dynamic recovery of F_lambda", "1", AtLeast(0.0)),
+        F_rho0: constant("initial F_rho", "1", Above(0.0)),
+        F_lambda0: constant("initial F_lambda", "1", Above(0.0)),
+    }
+}
+
+const SPEC: Spec = Spec {
+    name: "matmod-4v",
+    summary: "creep and plasticity over a wide range of temperature, with four structure variables",
+    constants: CONSTANTS,
+    lists: &[],
+    variables: &[
+        Variable { name: "XA", meaning: "short-range back stress, E R_A", kind: Kind::Deviator, list: None },
+        Variable { name: "XB", meaning: "long-range back stress, E R_B", kind: Kind::Deviator, list: None },
+        Variable { name: "F_rho", meaning: "hardening by forest dislocations", kind: Kind::Positive, list: None },
+        Variable { name: "F_lambda", meaning: "hardening by subgrains", kind: Kind::Positive, list: None },
+    ],
+    choice: None,
+    absolute_temperature: true,
+};
+
+/// The function `g`, in logarithms: its values span hundreds of decades.
+#[derive(Clone, Copy)]
+struct Kinetics<R> {
+    log_b_theta: R,
+    n: R,
+}
+
+impl<R: Real> Kinetics<R> {
+    /// `ln g(x)` and `d ln g / d ln x`.
+    #[inline(always)]
+    fn log_g(&self, x: R) -> (R, R) {
+        // sinh(x) = exp(x) x mean
+        let (left, mean) = (x * 2.0).decay();
+        (self.n.times_plus(x + (x * mean + TINY).ln(), self.log_b_theta), self.n * (left + 1.0) / (mean * 2.0))
+    }
+
+    /// `ln c`, for the `c` at which `ln g(c)` is `log_rate`.
+    #[inline(always)]
+    fn log_c(&self, log_rate: R) -> R {
+        // c = asinh(exp(y)), which is exp(y) below -12 and y + ln 2 above 20.
+        let y = (log_rate - self.log_b_theta) / self.n;
+        let (low, high) = (R::of(-12.0), R::of(20.0));
+        let s = y.at_least(low).at_most(high).exp();
+        let square = s * s;
+        let series = s + s * square * (square * (square * (-15.0 / 336.0) + 0.075) - 1.0 / 6.0);
+        let c = R::select(s.below(R::of(0.02)), series, (s + (square + 1.0).sqrt()).ln());
+        (c + (y - high).positive_part()).ln() + (y - low).at_most(R::of(0.0))
+    }
+
+    /// Thermal recovery at the rate `factor g(x)`, as a share of `size`. `x` grows as `size^power`.
+    #[inline(always)]
+    fn recovery(&self, clock: &Clock<R>, factor: R, x: R, size: R, power: R) -> Recovery<R> {
+        let (log_g, order) = self.log_g(x);
+        Recovery { loss: factor * clock.amount(log_g) / size, order: (order * power).at_least(R::of(1.0)) }
+    }
+}
+
+struct Rule<R> {
+    kinetics: Kinetics<R>,
+    /// `E sqrt(F_rho + F_lambda)`.
+    drag: R,
+    p: R,
+}
+
+impl<R: Real> FlowRule<R> for Rule<R> {
+    #[inline(always)]
+    fn elastic_radius(&self) -> R {
+        R::of(0.0)
+    }
+
+    #[inline(always)]
+    fn radius(&self, x: R) -> R {
+        self.drag * (self.kinetics.log_c(x) / self.p).exp()
+    }
+
+    #[inline(always)]
+    fn log_rate(&self, radius: R) -> R {
+        self.kinetics.log_g((radius / self.drag).pow(self.p)).0
+    }
+}
+
+/// One step of `F' = growth - (dynamic + thermal) F`, linearised so that `F` stays positive.
+#[inline(always)]
+fn evolve<R: Real>(f: R, growth: R, dynamic: Recovery<R>, thermal: Recovery<R>) -> R {
+    let implicit = dynamic.loss.times_plus(dynamic.order, thermal.loss * thermal.order) + 1.0;
+    let explicit = dynamic.loss.times_plus(dynamic.order - 1.0, thermal.loss * (thermal.order - 1.0)) + 1.0;
+    f.times_plus(explicit, growth) / implicit
+}
+
+impl<R: Real> Matmod<'_, R> {
+    #[inline(always)]
+    fn kinetics(&self) -> Kinetics<R> {
+        let cold = (self.T_t / self.T).at_least(R::of(1.0)).ln();
+        let log_theta = -self.Q_over_R * (cold + 1.0) / self.T.at_least(self.T_t);
+        Kinetics { log_b_theta: self.B.ln() + log_theta, n: self.n }
+    }
+}
+
+impl<R: Real> Law<R> for Matmod<'_, R> {
+    #[inline(always)]
+    fn is_viscous(&self) -> bool {
+        true
+    }
+
+    #[inline(always)]
+    fn recovers(&self) -> bool {
+        true
+    }
+
+    #[inline(always)]
+    fn flow_rule(&self, state: &State<R>, _: &Stress<R>) -> impl FlowRule<R> {
+        Rule { kinetics: self.kinetics(), drag: self.E * (state.scalars[0] + state.scalars[1]).sqrt(), p: self.p }
+    }
+
+    #[inline(always)]
+    fn stage<S: Solver<R>>(&self, state: &State<R>, trial: &Trial<R>, solver: S) -> S::Output {
+        let (g, clock, one) = (self.kinetics(), &trial.clock, R::of(1.0));
+        let (r_a, r_b) = (state.tensors[0].norm() / self.E, state.tensors[1].norm() / self.E);
+        let (rho, lambda) = (state.scalars[0], state.scalars[1]);
+        let q = self.p / (self.p * 2.0 - 2.0);
+        let (log_w4, log_w5) = (q.times_plus(rho.ln(), self.A4.ln()), q.times_plus(lambda.ln(), self.A5.ln()));
+
+        let thermal_a = g.recovery(clock, self.H2 * self.C2, self.A2 * r_a, r_a, one);
+        let thermal_b = g.recovery(clock, self.H3 * self.C3, self.A3 * r_b, r_b, one);
+        let thermal_rho = g.recovery(clock, self.H4 * self.C4, log_w4.exp(), rho, q);
+        let thermal_lambda = g.recovery(clock, self.H5 * self.C5, log_w5.exp(), lambda, q);
+
+        solver.solve(
+            #[inline(always)]
+            |x, flow| {
+                let (dp, log_c) = (clock.amount(x), g.log_c(x));
+                let dp_over_c = dp * (-log_c).exp();
+
+                let recall_a = self.H2 * self.A2 * (self.p2 * (log_c - log_w4)).exp() * dp_over_c;
+                let recall_b = self.H3 * self.A3 * (self.p3 * (log_c - log_w5)).exp() * dp_over_c;
+                flow.tensors.push(with_recovery(self.E * self.H2 * (self.C2 + 1.0) * dp, recall_a, thermal_a));
+                flow.tensors.push(with_recovery(self.E * self.H3 * (self.C3 + 1.0) * dp, recall_b, thermal_b));
+
+                let loss = self.H4 * self.p4.times_plus(log_c - log_w5, log_w4).exp() * dp_over_c / rho;
+                let dynamic = Recovery { loss, order: q.at_least(one) };
+                let rho = evolve(rho, self.H4 * (self.C4 + 1.0) * dp, dynamic, thermal_rho);
+
+                let loss = self.H5 * (self.p5 * (log_w5 - log_c)).exp() * dp / lambda;
+                let dynamic = Recovery { loss, order: (q * self.p5).at_least(one) };
+                let growth = self.H5 * self.C5.times_plus(dp, self.A3 * r_b * dp_over_c);
+                let lambda = evolve(lambda, growth, dynamic, thermal_lambda);
+
+                flow.scalars.push(rho);
+                flow.scalars.push(lambda);
+                (flow.dp, flow.radius) = (dp, self.E * (rho + lambda).sqrt() * (log_c / self.p).exp());
+            },
+        )
+    }
+
+    #[inline(always)]
+    fn modulus(&self, _: usize) -> R {
+        self.E
+    }
+
+    #[inline(always)]
+    fn admit(&self, state: &mut State<R>) {
+        for (f, initial) in state.scalars.iter_mut().zip([self.F_rho0, self.F_lambda0]) {
+            *f = R::select(R::of(0.0).below(*f), *f, initial);
+        }
+    }
+}

@@ -1,0 +1,24 @@
+//! Plots, tables and pages.
+
+mod chart;
+mod csv;
+mod page;
+mod plots;
+mod trace;
+
+pub use chart::{Axis, Chart, Series, Style, svg};
+pub use csv::CsvWriter;
+pub use page::{Page, Sheet};
+pub use trace::{CycleSummary, Trace};
+
+/// A number with `digits` significant digits, and an exponent only if it is very large or small.
+pub fn significant(x: f64, digits: usize) -> String {
+    if x == 0.0 || !x.is_finite() {
+        return format!("{}", x + 0.0);
+    }
+    let exponent = x.abs().log10().floor() as i32;
+    match exponent {
+        -3..=5 => format!("{x:.*}", (digits as i32 - 1 - exponent).max(0) as usize),
+        _ => format!("{x:.*e}", digits - 1),
+    }
+}

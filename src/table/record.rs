@@ -1,0 +1,279 @@
+//! A table's known quantities, in known units.
+
+use std::path::Path;
+
+use super::cell::{Mark, number};
+use super::grid::{Grid, GridColumn};
+use super::rows::Text;
+use super::unit::{Dimension, Scale, Unit};
+use super::{ReadOptions, Role, workbook};
+use crate::input::{Error, Result, decode, did_you_mean, limits, listed, read_bytes};
+
+/// One quantity of a table.
+#[derive(Clone, Debug)]
+pub struct Column {
+    /// What it is.
+    pub role: Role,
+    /// Where it came from, and what was done to it.
+    pub origin: String,
+    /// Whether its unit was stated.
+    pub has_unit: bool,
+    /// One for each row.
+    pub values: Vec<f64>,
+}
+
+/// A table, read.
+#[derive(Clone, Debug, Default)]
+pub struct Record {
+    /// The file.
+    pub name: String,
+    /// How the file is written.
+    pub format: String,
+    /// The quantities that were found.
+    pub columns: Vec<Column>,
+    /// The `expected_*` columns, without that prefix. An empty cell is NaN.
+    pub expected: Vec<(String, Vec<f64>)>,
+    /// The headings of the other columns.
+    pub unused: Vec<String>,
+    /// The scale of the temperature, if the file states one.
+    pub scale: Option<Scale>,
+    /// The line of each row.
+    pub lines: Vec<u32>,
+    /// What else was decided.
+    pub notes: Vec<String>,
+}
+
+impl Record {
+    /// Reads a file.
+    pub fn open(path: &Path, options: &ReadOptions) -> Result<Self> {
+        Self::parse(&path.display().to_string(), read_bytes(path, limits::TABLE_BYTES)?, options)
+    }
+
+    /// From the bytes of a file. `name` stands in messages.
+    pub fn parse(name: &str, bytes: Vec<u8>, options: &ReadOptions) -> Result<Self> {
+        let read = || {
+            let (grid, format) = read_grid(bytes, options)?;
+            let mut record = Record { name: name.to_owned(), format, ..Record::default() };
+            record.take(grid, options)?;
+            record.derive(options)?;
+            Ok(record)
+        };
+        read().map_err(|error: Error| error.in_file(name))
+    }
+
+    /// The values of a quantity.
+    pub fn get(&self, role: Role) -> Option<&[f64]> {
+        self.columns.iter().find(|column| column.role == role).map(|column| &column.values[..])
+    }
+
+    /// An error about the file.
+    pub fn error(&self, message: impl Into<String>) -> Error {
+        Error::new(message).in_file(&self.name)
+    }
+
+    /// Takes the columns that have a role, and the rows in which they are all numbers.
+    fn take(&mut self, mut grid: Grid, options: &ReadOptions) -> Result<()> {
+        let roles = super::roles::assign(&grid, options)?;
+        self.notes.append(&mut grid.notes);
+        let keep = self.complete_rows(&grid, &roles, options)?;
+        let kept = |values: &mut Vec<f64>| {
+            let mut keep = keep.iter();
+            values.retain(|_| keep.next() == Some(&true));
+            std::mem::take(values)
+        };
+        self.lines = grid.lines.iter().zip(&keep).filter(|pair| *pair.1).map(|pair| *pair.0).collect();
+        for (i, (column, role)) in grid.columns.iter_mut().zip(roles).enumerate() {
+            let label = label(column, i);
+            let expected = column.heading.expected.clone().filter(|_| role.is_none());
+            let Some(meaning) = role.or(expected.as_deref().map(|name| Role::named(name).unwrap_or(Role::Strain(0))))
+            else {
+                self.unused.extend(
+                    Some(label)
+                        .filter(|_| !column.heading.text.is_empty() || column.values.iter().any(|x| !x.is_nan())),
+                );
+                continue;
+            };
+            if let Err(cell) = &column.mark {
+                return Err(Error::new(format!(
+                    "in column {label}, `{cell}` may have a decimal mark or a thousands separator"
+                ))
+                .help("give --decimal point or --decimal comma"));
+            }
+            let mut taken = Column {
+                role: meaning,
+                origin: format!("column {label}"),
+                has_unit: false,
+                values: kept(&mut column.values),
+            };
+            let given = options.units.iter().rev().find(|unit| unit.0 == meaning).map(|unit| &unit.1);
+            if let Some(unit) = given.or(column.heading.unit.as_ref()) {
+                self.convert(&mut taken, unit, options).map_err(|error| error.at_line(grid.heading_line))?;
+            }
+            if options.to_true && column.heading.is_true {
+                return Err(Error::new(format!("column {label} holds true values already")).help("leave out --true"));
+            }
+            match expected {
+                Some(name) => self.expected.push((name, taken.values)),
+                None => self.columns.push(taken),
+            }
+        }
+        if self.get(Role::Stress(0)).or(self.get(Role::Force)).is_none()
+            && self.get(Role::InelasticStrain).is_some()
+            && options.stress.is_none()
+        {
+            self.stress_from_title(&grid.title, options)?;
+        }
+        Ok(())
+    }
+
+    /// Which rows to keep.
+    fn complete_rows(&mut self, grid: &Grid, roles: &[Option<Role>], options: &ReadOptions) -> Result<Vec<bool>> {
+        let used: Vec<_> = grid.columns.iter().enumerate().filter(|(i, _)| roles[*i].is_some()).collect();
+        let keep: Vec<bool> =
+            (0..grid.lines.len()).map(|row| used.iter().all(|(_, column)| !column.values[row].is_nan())).collect();
+        let gap = keep.iter().position(|&complete| !complete);
+        if let Some((row, &(i, column))) =
+            gap.and_then(|row| Some((row, used.iter().find(|(_, column)| column.values[row].is_nan())?)))
+        {
+            let (line, text) = (grid.lines[row] as usize, column.first_text.as_ref().filter(|text| text.0 == row));
+            // An extensometer is taken off before the specimen breaks, while the load is still recorded.
+            let has_load = roles.iter().any(|role| matches!(role, Some(Role::Force | Role::Stress(_))));
+            let removed = has_load
+                && matches!(roles[i], Some(Role::Strain(_)))
+                && row > 0
+                && column.first_text.is_none()
+                && column.values[row..].iter().all(|x| x.is_nan());
+            match text {
+                _ if removed => self
+                    .notes
+                    .push(format!("column {} is empty from line {line} on, so the test ends there", label(column, i))),
+                _ if options.skip_incomplete => self.notes.push(format!(
+                    "{} incomplete rows are left out, the first at line {line}",
+                    keep.iter().filter(|&&keep| !keep).count()
+                )),
+                _ => {
+                    let found = text.map_or("the cell is empty".into(), |text| format!("`{}` is not a number", text.1));
+                    let help =
+                        "write a plain number, with any unit in the heading; --skip-incomplete leaves such rows out";
+                    return Err(Error::new(format!("in column {}, {found}", label(column, i)))
+                        .at_line(line)
+                        .help(help));
+                }
+            }
+        }
+        if keep.contains(&true) { Ok(keep) } else { Err(Error::new("no row is complete")) }
+    }
+
+    fn convert(&mut self, column: &mut Column, written: &str, options: &ReadOptions) -> Result<()> {
+        let (role, dimension) = (column.role, column.role.dimension());
+        // A dash is how a units row says that it has nothing to say.
+        if ["-", "1", "none", ""].contains(&written) && dimension != Dimension::Strain {
+            return Ok(());
+        }
+        let Some(unit) = Unit::parse(written).filter(|unit| unit.dimension == dimension) else {
+            let message = format!("{} is taken as {role}, but `{written}` is no known unit of that", column.origin);
+            return Err(Error::new(message).help(format!(
+                "give --unit {role}=UNIT, or --unit {role}=1 to take the numbers as they are, or --column {role}=COLUMN"
+            )));
+        };
+        let (target, size) = target_unit(dimension, options)?;
+        let (factor, shift) = (unit.factor / size, unit.scale.map_or(0.0, |scale| scale.0));
+        // Dividing by 100 is exact where multiplying by 0.01 is not.
+        let divisor = Some(1.0 / factor).filter(|d| *d > 1.0 && (d - d.round()).abs() < 1e-9 * d).map(f64::round);
+        column.values.iter_mut().for_each(|x| *x = divisor.map_or(*x * factor, |d| *x / d) + shift);
+        column.origin += &if factor == 1.0 || target.is_empty() {
+            format!(", in {written}")
+        } else {
+            format!(", converted from {written} to {target}")
+        };
+        column.has_unit = true;
+        self.scale = unit.scale.map(|scale| scale.1).or(self.scale);
+        Ok(())
+    }
+
+    /// A creep test's stress is often in the title block alone.
+    fn stress_from_title(&mut self, title: &[Vec<String>], options: &ReadOptions) -> Result<()> {
+        for row in title {
+            let named = row.first().is_some_and(|cell| {
+                ["initial stress", "applied stress", "stress", "anfangsspannung", "spannung"]
+                    .contains(&cell.to_lowercase().trim_end_matches(':'))
+            });
+            let unit =
+                row.iter().find(|cell| Unit::parse(cell).is_some_and(|unit| unit.dimension == Dimension::Stress));
+            let value = row.iter().find_map(|cell| match (number(cell, Mark::Point), number(cell, Mark::Comma)) {
+                (Some(a), Some(b)) => (a == b).then_some(a),
+                (a, b) => a.or(b),
+            });
+            if let (true, Some(unit), Some(value)) = (named, unit, value) {
+                let mut column =
+                    self.constant(Role::Stress(0), value, format!("`{}` in the title block, {value}", row[0]));
+                self.convert(&mut column, unit, options)?;
+                self.columns.push(column);
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn constant(&self, role: Role, value: f64, origin: String) -> Column {
+        Column { role, origin, has_unit: false, values: vec![value; self.lines.len()] }
+    }
+}
+
+pub(super) fn label(column: &GridColumn, index: usize) -> String {
+    if column.heading.text.is_empty() { format!("{}", index + 1) } else { format!("`{}`", column.heading.text) }
+}
+
+/// The name and the size of the unit that results are in.
+pub(super) fn target_unit(dimension: Dimension, options: &ReadOptions) -> Result<(&str, f64)> {
+    let name = match dimension {
+        Dimension::Stress => options.stress_unit.as_deref().unwrap_or("MPa"),
+        Dimension::Time => options.time_unit.as_deref().unwrap_or("s"),
+        Dimension::Force => "N",
+        Dimension::Strain => return Ok(("a fraction", 1.0)),
+        _ => return Ok(("", 1.0)),
+    };
+    let unit = Unit::parse(name).filter(|unit| unit.dimension == dimension);
+    Ok((
+        name,
+        unit.ok_or_else(|| {
+            Error::new(format!("`{name}` is no known unit of {dimension:?}").to_lowercase())
+                .help("use Pa, MPa, GPa, psi or ksi; ms, s, min or h")
+        })?
+        .factor,
+    ))
+}
+
+fn read_grid(bytes: Vec<u8>, options: &ReadOptions) -> Result<(Grid, String)> {
+    let mark = options.decimal.as_deref().map(|word| if word == "comma" { Mark::Comma } else { Mark::Point });
+    if bytes.starts_with(b"\xd0\xcf\x11\xe0") {
+        return Err(Error::new("this is an old or an encrypted Excel workbook").help("save it as xlsx or CSV"));
+    }
+    if !bytes.starts_with(b"PK\x03\x04") {
+        let (text, encoding) = decode(bytes)?;
+        let rows = Text::new(&text);
+        let grid = Grid::read(&rows, mark)?;
+        let commas = if grid.columns.iter().any(|column| column.mark == Ok(Mark::Comma)) { "commas" } else { "points" };
+        return Ok((grid, format!("{encoding} text, separated by {}, with decimal {commas}", rows.separator())));
+    }
+    let sheets = workbook::sheets(bytes)?;
+    let names: Vec<&str> = sheets.iter().map(|sheet| sheet.name.as_str()).collect();
+    let mut grids: Vec<_> = sheets
+        .iter()
+        .filter(|sheet| options.sheet.as_ref().is_none_or(|name| name.eq_ignore_ascii_case(&sheet.name)))
+        .map(|sheet| (Grid::read(sheet, mark), &sheet.name))
+        .collect();
+    let rank = |grid: &Result<Grid>| grid.as_ref().map_or(0, |grid| 1 + grid.known().min(2));
+    let best = grids.iter().map(|grid| rank(&grid.0)).max().unwrap_or(0);
+    grids.retain(|grid| rank(&grid.0) == best);
+    if grids.len() > 1 && best > 0 {
+        return Err(Error::new(format!("several sheets hold a table: {}", listed(grids.iter().map(|grid| grid.1))))
+            .help("choose one with --sheet NAME"));
+    }
+    let wanted = options.sheet.as_deref().unwrap_or_default();
+    let (grid, name) = grids
+        .into_iter()
+        .next()
+        .ok_or_else(|| Error::new(format!("there is no sheet `{wanted}`")).help(did_you_mean(wanted, &names)))?;
+    Ok((grid?, format!("xlsx workbook, sheet `{name}`")))
+}

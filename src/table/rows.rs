@@ -1,0 +1,110 @@
+//! Splits text into rows of cells.
+
+use std::ops::ControlFlow;
+
+use super::cell::is_number;
+
+/// Takes a line number and its trimmed cells, and says whether to go on.
+pub(super) type Visit<'v> = dyn FnMut(usize, &[&str]) -> ControlFlow<()> + 'v;
+
+/// Rows that can be gone through more than once.
+pub(super) trait Rows {
+    fn each(&self, visit: &mut Visit);
+}
+
+pub(super) struct Text<'a> {
+    text: &'a str,
+    /// A space stands for any run of white space.
+    separator: u8,
+}
+
+impl<'a> Text<'a> {
+    /// Takes the separator that Excel's `sep=` line names, or else the one that gives most numbers.
+    pub fn new(text: &'a str) -> Self {
+        if let [b's' | b'S', b'e' | b'E', b'p' | b'P', b'=', separator, b'\n', ..] = *text.as_bytes() {
+            return Text { text, separator };
+        }
+        // The end of the file, since its start may be a long title block.
+        let start = text.rmatch_indices('\n').nth(200).map_or(0, |(i, _)| i + 1);
+        let score = |separator: u8| {
+            let (mut whole_rows, mut numbers) = (0, 0);
+            Text { text: &text[start..], separator }.each(&mut |_, cells| {
+                let count = cells.iter().filter(|cell| is_number(cell)).count();
+                // A cell that still holds a likelier separator was split at the wrong one.
+                let split_wrongly =
+                    separator != b'\t' && separator != b';' && cells.iter().any(|cell| cell.contains([';', '\t']));
+                if cells.len() > 1 && count > 0 && !split_wrongly {
+                    whole_rows += usize::from(cells.iter().all(|cell| cell.is_empty() || is_number(cell)));
+                    numbers += count;
+                }
+                ControlFlow::Continue(())
+            });
+            (whole_rows, usize::from(numbers > 0))
+        };
+        // Of equal scores the last is taken.
+        let separator = [b' ', b'|', b',', b';', b'\t'].into_iter().map(|s| (score(s), s)).max_by_key(|pair| pair.0);
+        Text { text, separator: separator.filter(|(score, _)| score.1 > 0).map_or(b',', |pair| pair.1) }
+    }
+
+    pub fn separator(&self) -> &'static str {
+        match self.separator {
+            b' ' => "spaces",
+            b'\t' => "tabs",
+            b';' => "semicolons",
+            b',' => "commas",
+            _ => "bars",
+        }
+    }
+
+    fn each_spaced(&self, visit: &mut Visit) {
+        for (i, line) in self.text.lines().enumerate() {
+            if visit(i + 1, &words(line)).is_break() {
+                return;
+            }
+        }
+    }
+}
+
+/// Splits at white space. Quoted words stay together, and a unit in brackets stays with its name.
+fn words(line: &str) -> Vec<&str> {
+    let (mut spans, mut depth, mut quoted) = (Vec::<(usize, usize)>::new(), 0usize, false);
+    for (i, c) in line.char_indices() {
+        quoted ^= c == '"';
+        if c.is_whitespace() && !quoted && depth == 0 {
+            continue;
+        }
+        let unit_follows_name =
+            "([".contains(c) && spans.last().is_some_and(|&(_, end)| !line[..end].ends_with([')', ']']));
+        match spans.last_mut() {
+            Some(span) if span.1 == i || unit_follows_name || &line[span.0..span.1] == "#" => span.1 = i + c.len_utf8(),
+            _ => spans.push((i, i + c.len_utf8())),
+        }
+        depth = (depth + usize::from("([".contains(c))).saturating_sub(usize::from(")]".contains(c)));
+    }
+    spans.into_iter().map(|(start, end)| line[start..end].trim_matches('"')).collect()
+}
+
+impl Rows for Text<'_> {
+    fn each(&self, visit: &mut Visit) {
+        if self.separator == b' ' {
+            return self.each_spaced(visit);
+        }
+        let mut reader = csv::ReaderBuilder::new()
+            .delimiter(self.separator)
+            .has_headers(false)
+            .flexible(true)
+            .from_reader(self.text.as_bytes());
+        let mut record = csv::StringRecord::new();
+        while reader.read_record(&mut record).unwrap_or(false) {
+            // The reader's position is before any empty lines that it skipped.
+            let line = record.position().map_or(0, |at| {
+                at.line() as usize
+                    + self.text.as_bytes()[at.byte() as usize..].iter().take_while(|&&b| b == b'\n').count()
+            });
+            let cells: Vec<&str> = record.iter().map(|cell| cell.trim().trim_matches('"')).collect();
+            if visit(line, &cells).is_break() {
+                return;
+            }
+        }
+    }
+}

@@ -1,0 +1,87 @@
+//! Units, by their size in s, MPa and N.
+
+use crate::input::plain_character;
+
+/// A temperature scale. Fahrenheit and Rankine are converted to these.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Scale {
+    /// Absolute.
+    Kelvin,
+    /// 273.15 less.
+    Celsius,
+}
+
+impl Scale {
+    /// The absolute temperature of its zero.
+    pub fn zero(self) -> f64 {
+        if self == Scale::Celsius { 273.15 } else { 0.0 }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Dimension {
+    Time,
+    Strain,
+    Stress,
+    Force,
+    Length,
+    Temperature,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Unit {
+    pub dimension: Dimension,
+    pub factor: f64,
+    /// For a temperature: what is added after the factor, and the scale that results.
+    pub scale: Option<(f64, Scale)>,
+}
+
+const UNITS: &[(Dimension, f64, &[&str])] = &[
+    (Dimension::Time, 1.0, &["s", "sec", "secs", "second", "seconds", "sek", "sekunde", "sekunden"]),
+    (Dimension::Time, 1e-3, &["ms", "msec", "millisecond", "milliseconds"]),
+    (Dimension::Time, 1e-6, &["us", "usec", "microseconds"]),
+    (Dimension::Time, 60.0, &["min", "mins", "minute", "minutes", "minuten"]),
+    (Dimension::Time, 3600.0, &["h", "hr", "hrs", "hour", "hours", "std", "stunden"]),
+    (Dimension::Time, 86400.0, &["d", "day", "days", "tage"]),
+    (Dimension::Strain, 1.0, &["-", "1", "mm/mm", "m/m", "in/in", "strain", "abs", "dimensionless"]),
+    (Dimension::Strain, 1e-2, &["%", "percent", "pct", "prozent", "percentage"]),
+    (Dimension::Strain, 1e-3, &["‰", "mm/m", "promille", "millistrain"]),
+    (Dimension::Strain, 1e-6, &["um/m", "ue", "uε", "ustrain", "microstrain", "ueps"]),
+    (Dimension::Stress, 1.0, &["mpa", "n/mm2", "mn/m2"]),
+    (Dimension::Stress, 1e-6, &["pa", "n/m2"]),
+    (Dimension::Stress, 1e-3, &["kpa", "kn/m2"]),
+    (Dimension::Stress, 1e3, &["gpa", "kn/mm2"]),
+    (Dimension::Stress, 6.894_757_293_168e-3, &["psi", "lbf/in2"]),
+    (Dimension::Stress, 6.894_757_293_168, &["ksi"]),
+    (Dimension::Stress, 9.806_65, &["kgf/mm2", "kp/mm2"]),
+    (Dimension::Force, 1.0, &["n"]),
+    (Dimension::Force, 1e3, &["kn"]),
+    (Dimension::Force, 1e6, &["mn"]),
+    (Dimension::Force, 4.448_221_615_260_5, &["lbf", "lb", "lbs"]),
+    (Dimension::Force, 4_448.221_615_260_5, &["kip", "kips"]),
+    (Dimension::Force, 9.806_65, &["kgf", "kp"]),
+    (Dimension::Length, 1.0, &["mm", "um", "m", "in", "inch"]),
+];
+
+impl Unit {
+    pub fn parse(text: &str) -> Option<Unit> {
+        let text: String = text.chars().map(plain_character).filter(|c| !" ^()[]{}".contains(*c)).collect();
+        // The one pair that only letter case tells apart.
+        if text == "mN" {
+            return Some(Unit { dimension: Dimension::Force, factor: 1e-3, scale: None });
+        }
+        let text = text.to_lowercase().replace(['µ', 'μ'], "u").replace('²', "2");
+        let (factor, shift, scale) =
+            match text.trim_start_matches(['°', 'º']).trim_start_matches("deg").trim_start_matches("grad") {
+                "k" | "kelvin" => (1.0, 0.0, Scale::Kelvin),
+                "c" | "celsius" | "℃" => (1.0, 0.0, Scale::Celsius),
+                "f" | "fahrenheit" => (5.0 / 9.0, -160.0 / 9.0, Scale::Celsius),
+                "r" | "rankine" => (5.0 / 9.0, 0.0, Scale::Kelvin),
+                _ => {
+                    let &(dimension, factor, _) = UNITS.iter().find(|unit| unit.2.contains(&text.as_str()))?;
+                    return Some(Unit { dimension, factor, scale: None });
+                }
+            };
+        Some(Unit { dimension: Dimension::Temperature, factor, scale: Some((shift, scale)) })
+    }
+}

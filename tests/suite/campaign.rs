@@ -1,0 +1,179 @@
+//! The robustness campaign. `FLOWRULE_CALLS` sets its size, and `FLOWRULE_SEED` its first seed.
+
+use flowrule::host::{Caller, Element};
+use flowrule::material::Material;
+use flowrule::model::ModelId;
+use rayon::prelude::*;
+
+use crate::support::random::Random;
+use crate::support::{all_materials, distance, mises, peak};
+
+const CALLS_A_WALK: u64 = 20;
+const ELEMENTS: [(usize, usize); 8] = [(3, 3), (3, 3), (3, 3), (3, 1), (2, 1), (1, 1), (1, 2), (1, 0)];
+/// Beyond this share of the stress level an answer counts as wrong: three times the tolerance.
+const WRONG: f64 = 3e-3;
+
+#[derive(Default)]
+struct Tally {
+    calls: u64,
+    cutbacks: u64,
+    errors: Vec<f64>,
+    faults: Vec<String>,
+}
+
+fn spread(point: &Caller, element: Element) -> [f64; 6] {
+    element.expand(&point.stress[..element.size()])
+}
+
+/// What is impossible about a call that went from `before` to `after` at a steady `temperature`.
+fn impossible(
+    material: &Material,
+    element: Element,
+    before: &Caller,
+    after: &Caller,
+    temperature: Option<f64>,
+) -> Option<&'static str> {
+    let outputs = [
+        &after.stress[..],
+        &after.statev,
+        &after.tangent,
+        &after.energies,
+        &after.ddsddt,
+        &after.drplde,
+        &[after.rpl, after.drpldt],
+    ];
+    if !peak(outputs.concat()).is_finite() {
+        return Some("not finite");
+    }
+    if after.statev[0] < before.statev[0] {
+        return Some("p fell");
+    }
+    let (model, get) = (material.props().model, |name| material.constant(name, temperature.unwrap_or(0.0)));
+    if model == ModelId::Matmod {
+        return after.statev[19..21].iter().any(|&f| f <= 0.0).then_some("F is not positive");
+    }
+    temperature?;
+    let back = |point: &Caller, i: usize| mises(&point.statev[7 + 6 * i..13 + 6 * i]);
+    let backs = get("C").into_iter().zip(get("gamma")).enumerate();
+    let level = mises(&spread(before, element)).max(mises(&spread(after, element)))
+        + backs.clone().map(|(i, _)| back(before, i) + back(after, i)).sum::<f64>();
+    let stored: f64 =
+        backs.clone().map(|(i, (c, _))| (back(after, i).powi(2) - back(before, i).powi(2)) / (2.0 * c)).sum();
+    let work = after.energies[1] + after.energies[2];
+    // The least that can be told from zero: the tolerance, on the flow and on the elastic strain.
+    let slack = WRONG * level * (after.statev[0] - before.statev[0] + level / get("E")[0]);
+    if work - stored < -slack {
+        return Some("negative dissipation");
+    }
+    if backs
+        .clone()
+        .any(|(i, (c, gamma))| gamma > 0.0 && back(after, i) > (c / gamma).max(back(before, i)) + WRONG * level)
+    {
+        return Some("a back stress is beyond its bound");
+    }
+    if model == ModelId::BodnerPartom
+        && before.statev[14] > 0.0
+        && (after.statev[14] - get("R1")[0]).abs() > (before.statev[14] - get("R1")[0]).abs() + WRONG * level
+    {
+        return Some("R moved away from R1");
+    }
+    if get("K").is_empty() && matches!(model, ModelId::Chaboche | ModelId::AbdelKarimOhno) {
+        let radius = get("yield_stress")[0]
+            - get("Q").iter().zip(get("b")).map(|(q, b)| q * (-b * after.statev[0]).exp_m1()).sum::<f64>();
+        let relative: Vec<f64> = (0..6)
+            .map(|k| spread(after, element)[k] - backs.clone().map(|(i, _)| after.statev[7 + 6 * i + k]).sum::<f64>())
+            .collect();
+        return (mises(&relative) > radius.max(0.0) + WRONG * level).then_some("outside the yield surface");
+    }
+    None
+}
+
+/// Calls from one virgin point on, each from the state that the last one left.
+fn walk(seed: u64, published: &[(&str, Material)]) -> Tally {
+    let mut random = Random::new(seed);
+    let (name, material) = match seed as usize % 10 {
+        kind @ 0..5 => ("random", random.material(ModelId::ALL[kind])),
+        _ => published[random.0.usize(..published.len())].clone(),
+    };
+    let (direct, shear) = ELEMENTS[random.0.usize(..ELEMENTS.len())];
+    let element = Element::new(direct, shear).unwrap();
+    let range = material.props().constants.table.range().unwrap_or((300.0, 800.0));
+    let (mut point, mut temperature, mut tally) =
+        (Caller::new(&material).in_element(element), random.uniform(range.0, range.1), Tally::default());
+    let sampled = random.0.u64(..CALLS_A_WALK);
+    for call in 0..CALLS_A_WALK {
+        let size = if random.chance(0.5) { random.log_uniform(1e-12, 0.1) } else { random.log_uniform(1e-4, 0.1) };
+        let strain = &random.strain(size)[..element.size()];
+        let duration = if random.chance(0.05) { 0.0 } else { random.log_uniform(1e-9, 1e6) };
+        let heat = [temperature, if random.chance(0.15) { random.uniform(range.0, range.1) } else { temperature }];
+        let mut fault = |what: &str| {
+            tally.faults.push(format!(
+                "seed {seed}, call {call}, {name} {}, NDI {direct}, strain {size:.1e}, dt {duration:.1e}: {what}",
+                material.props().model.spec().name
+            ))
+        };
+        point.energies = [0.0; 3];
+        let before = point.clone();
+        tally.calls += 1;
+        if !point.call(strain, duration, heat) {
+            tally.cutbacks += 1;
+            // Some random MATMOD sets drive F_lambda to zero in a finite strain, where the model ends.
+            let may_end = name == "random" && material.props().model == ModelId::Matmod;
+            if !may_end || point.stress != before.stress || point.statev != before.statev {
+                fault("a cutback without cause, or one that changed the state");
+            }
+            break;
+        }
+        temperature = heat[1];
+        let is_steady = heat[0] == heat[1] || !material.props().needs_temperature();
+        impossible(&material, element, &before, &point, is_steady.then_some(temperature)).map(&mut fault);
+
+        if call == sampled {
+            let mut tight = before.clone();
+            tight.props[2] = 1e-5;
+            let (part, middle): (Vec<f64>, _) = (strain.iter().map(|x| x / 2.0).collect(), 0.5 * (heat[0] + heat[1]));
+            if tight.call(&part, duration / 2.0, [heat[0], middle])
+                && tight.call(&part, duration / 2.0, [middle, heat[1]])
+            {
+                let level = [&before, &tight]
+                    .map(|point| mises(&spread(point, element)))
+                    .into_iter()
+                    .fold(1e-7 * material.values_at(temperature)[0], f64::max);
+                let error = distance(&point.stress, &tight.stress) / level;
+                if error > WRONG {
+                    fault(&format!("the stress is off by {error:.1e}"));
+                }
+                tally.errors.push(error);
+            }
+        }
+    }
+    tally
+}
+
+#[test]
+fn no_call_is_silently_wrong() {
+    let setting = |name, default| std::env::var(name).map_or(default, |text| text.parse().unwrap());
+    let (first, walks, published) =
+        (setting("FLOWRULE_SEED", 0), setting("FLOWRULE_CALLS", 20_000) / CALLS_A_WALK, all_materials());
+    let mut tally = (first..first + walks).into_par_iter().map(|seed| walk(seed, &published)).reduce(
+        Tally::default,
+        |mut sum, mut one| {
+            (sum.calls, sum.cutbacks) = (sum.calls + one.calls, sum.cutbacks + one.cutbacks);
+            sum.errors.append(&mut one.errors);
+            sum.faults.append(&mut one.faults);
+            sum
+        },
+    );
+    tally.errors.sort_by(f64::total_cmp);
+    let (count, share) =
+        (tally.errors.len(), |share: f64| tally.errors[((tally.errors.len() - 1) as f64 * share) as usize]);
+    println!("{} calls, {} cutbacks, {} faults", tally.calls, tally.cutbacks, tally.faults.len());
+    println!(
+        "{count} repeated tightly: error {:.1e} at the 99th percentile, {:.1e} at the 99.9th, {:.1e} at most",
+        share(0.99),
+        share(0.999),
+        share(1.0)
+    );
+    assert!(tally.faults.is_empty(), "{}", tally.faults[..tally.faults.len().min(60)].join("\n"));
+    assert!(count as u64 * 100 >= walks * 99 && tally.cutbacks * 1000 <= tally.calls, "too many cutbacks");
+}

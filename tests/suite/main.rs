@@ -1,0 +1,12 @@
+//! The tests, in one program so that they are linked once.
+
+#[path = "../support/mod.rs"]
+mod support;
+
+mod accuracy;
+mod batch;
+mod callers;
+mod campaign;
+mod physics;
+mod solvers;
+mod umat;

@@ -1,0 +1,151 @@
+//! Seeded random strains and materials.
+
+use flowrule::material::Material;
+use flowrule::model::ModelId;
+
+pub struct Random(pub fastrand::Rng);
+
+impl Random {
+    pub fn new(seed: u64) -> Self {
+        Random(fastrand::Rng::with_seed(seed))
+    }
+
+    pub fn uniform(&mut self, low: f64, high: f64) -> f64 {
+        low + (high - low) * self.0.f64()
+    }
+
+    pub fn log_uniform(&mut self, low: f64, high: f64) -> f64 {
+        low * (high / low).powf(self.0.f64())
+    }
+
+    pub fn normal(&mut self) -> f64 {
+        (-2.0 * (1.0 - self.0.f64()).ln()).sqrt() * (std::f64::consts::TAU * self.0.f64()).cos()
+    }
+
+    pub fn chance(&mut self, share: f64) -> bool {
+        self.0.f64() < share
+    }
+
+    /// A strain of this size in any direction, with engineering shears.
+    pub fn strain(&mut self, size: f64) -> [f64; 6] {
+        let normal: [f64; 6] = std::array::from_fn(|_| self.normal());
+        let length = normal.iter().map(|x| x * x).sum::<f64>().sqrt();
+        std::array::from_fn(|i| normal[i] / length * size * if i < 3 { 1.0 } else { 2f64.sqrt() })
+    }
+
+    fn list(&mut self, count: usize, low: f64, high: f64) -> Vec<f64> {
+        (0..count).map(|_| self.log_uniform(low, high)).collect()
+    }
+
+    /// A valid material of `model`, well beyond the range of real metals. A third have a temperature table.
+    pub fn material(&mut self, model: ModelId) -> Material {
+        let young = self.log_uniform(1e4, 4e5) * if self.chance(0.2) { 1e6 } else { 1.0 };
+        let strength = young * self.log_uniform(2e-4, 5e-3);
+        let terms = self.0.usize(0..3);
+        let q: Vec<f64> = (0..terms).map(|_| strength * self.uniform(-0.4, 1.0)).collect();
+        let voce = format!("yield_stress = {strength:e}\nQ = {q:?}\nb = {:?}\n", self.list(terms, 0.5, 200.0));
+        let backs = if self.chance(0.03) { 20 } else { self.0.usize(0..5) };
+        let mut gamma = self.list(backs, 3.0, 2e4);
+        let c: Vec<f64> =
+            gamma.iter().map(|gamma| gamma * strength * self.log_uniform(0.03, 1.0) / (1 + backs / 5) as f64).collect();
+        gamma.iter_mut().filter(|gamma| **gamma < 5.0).for_each(|gamma| *gamma = 0.0);
+        let sign = if self.chance(0.1) { -1.0 } else { 1.0 };
+        let (drag, exponent) = if sign < 0.0 {
+            (self.log_uniform(0.02, 0.2), self.uniform(5.0, 20.0))
+        } else {
+            (self.log_uniform(0.02, 10.0), self.log_uniform(1.0, 30.0))
+        };
+        let viscous = if self.chance(0.6) {
+            format!("K = {:e}\nn = {:?}\n", sign * strength * drag, sign * exponent)
+        } else {
+            String::new()
+        };
+        let cyclic = format!("{voce}{viscous}C = {c:?}\ngamma = {gamma:?}\n");
+
+        let own = match model {
+            ModelId::Perzyna if self.chance(0.3) => {
+                format!("{voce}overstress = 'exponential'\nfluidity = {:e}\n", self.log_uniform(1e-6, 1e2))
+            }
+            ModelId::Perzyna => {
+                format!("{voce}fluidity = {:e}\nn = {:?}\n", self.log_uniform(1e-5, 1e7), self.log_uniform(0.5, 20.0))
+            }
+            ModelId::Chaboche if self.chance(0.3) => {
+                let exponents = self.list(backs, 1.0, 6.0);
+                let rates: Vec<f64> =
+                    exponents.iter().map(|m| self.log_uniform(1e-7, 1.0) * strength.powf(1.0 - m)).collect();
+                format!("{cyclic}recovery_rate = {rates:?}\nrecovery_exponent = {exponents:?}\n")
+            }
+            ModelId::Chaboche => cyclic,
+            ModelId::AbdelKarimOhno => {
+                let (start, end, omega) =
+                    (self.list(terms, 1e-3, 0.5), self.list(terms, 1e-3, 0.5), self.list(terms, 0.3, 50.0));
+                format!(
+                    "{cyclic}eta0 = {start:?}\neta_inf = {end:?}\nomega = {omega:?}\nchi = {:?}\n",
+                    self.uniform(-1.0, 4.0).max(0.0)
+                )
+            }
+            ModelId::BodnerPartom => format!(
+                "D0 = {:e}\nn = {:?}\nR0 = {strength:e}\nR1 = {:e}\nD1 = {:e}\nm1 = {:e}\nm2 = {:e}\n",
+                self.log_uniform(1e2, 1e8),
+                self.log_uniform(0.5, 15.0),
+                strength * self.uniform(0.7, 3.0),
+                strength * self.uniform(0.0, 0.6),
+                self.log_uniform(1.0, 300.0) / strength,
+                self.log_uniform(30.0, 5000.0) / strength
+            ),
+            _ => {
+                let scaled = [
+                    ("B", 7e10),
+                    ("A2", 7630.0),
+                    ("A3", 2e5),
+                    ("H2", 0.3),
+                    ("H3", 1.5e-4),
+                    ("H4", 1e-7),
+                    ("H5", 1e-6),
+                    ("C2", 2e-3),
+                    ("C3", 2e-3),
+                    ("C4", 1e-4),
+                    ("C5", 1e-4),
+                    ("F_rho0", 1e-9),
+                    ("F_lambda0", 1e-10),
+                ];
+                let lines: String =
+                    scaled.map(|(name, value)| format!("{name} = {:e}\n", value * self.log_uniform(0.2, 5.0))).concat();
+                let exponents: String = [("p2", 0.1), ("p3", 0.02), ("p4", 0.02), ("p5", 0.45)]
+                    .map(|(name, low)| format!("{name} = {:?}\n", self.uniform(low, low + 0.4)))
+                    .concat();
+                let p = self.uniform(1.5, 3.0);
+                let [a4, a5] = [0, 1].map(|_| self.log_uniform(3e7, 3e8).powf(p / (2.0 * (p - 1.0))));
+                format!(
+                    "{lines}{exponents}p = {p:?}\nA4 = {a4:e}\nA5 = {a5:e}\nn = {:?}\nQ_over_R = {:?}\nT_t = {:?}\n",
+                    self.uniform(3.0, 7.0),
+                    self.uniform(1e4, 3e4),
+                    self.uniform(400.0, 700.0)
+                )
+            }
+        };
+        let material = super::material(&format!(
+            "model = '{}'\nE = {young:e}\nnu = {:?}\n{own}",
+            model.spec().name,
+            self.uniform(0.0, 0.48)
+        ));
+        if self.chance(2.0 / 3.0) {
+            return material;
+        }
+        let props = material.props();
+        let mut row = |temperature: f64| {
+            let slots = model.spec().slots(props.constants.shape).zip(props.constants.values);
+            let fixed = ["nu", "p", "n", "recovery_exponent"];
+            (
+                temperature,
+                slots
+                    .map(|((constant, _), value)| {
+                        value * if fixed.contains(&constant.name) { 1.0 } else { self.uniform(0.85, 1.15) }
+                    })
+                    .collect(),
+            )
+        };
+        Material::tabulated(model, props.settings, props.constants.shape, &[row(290.0), row(600.0), row(780.0)])
+            .unwrap()
+    }
+}
