@@ -1,6 +1,8 @@
 //! flowrule
 #[cfg(feature = "cli")]
 pub mod driver;
+#[cfg(feature = "cli")]
+pub mod fit;
 pub mod host;
 #[cfg(feature = "cli")]
 pub mod input;

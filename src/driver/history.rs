@@ -40,14 +40,19 @@ impl History {
 
     /// The load in a table, for `material`.
     pub fn new(record: &Record, options: &ReadOptions, material: &Material) -> Result<Self> {
-        let mut history = History::uncoupled(record)?;
+        History::uncoupled(record)?.suited_to(material, record, options)
+    }
+
+    /// This history, which came from `record`, with that table's temperature as `material` wants it.
+    pub fn suited_to(mut self, material: &Material, record: &Record, options: &ReadOptions) -> Result<Self> {
+        self.temperature = record.get(Role::Temperature).unwrap_or_default().into();
         if record.get(Role::Time).is_none() && material.depends_on_time() {
             return Err(record
                 .error("the table has no time, but the material depends on the rate")
                 .help("add a column `time`, or give the strain rate with --rate"));
         }
-        history.use_scale(record, options, material)?;
-        Ok(history)
+        self.use_scale(record, options, material)?;
+        Ok(self)
     }
 
     /// The load in a table, with its temperatures as they are written. Without a time, rows are numbered.
@@ -86,6 +91,11 @@ impl History {
                         .error(format!("{} is a force, not a stress", column.origin))
                         .help("give the cross-section with --area, in mm2"));
                 }
+                Role::Rate => {
+                    return Err(record
+                        .error("this is a table of flow stresses, which can be fitted but not applied")
+                        .help("a load has a column `time`"));
+                }
                 Role::InelasticStrain => history.observed.push(("ep11".into(), column.values.clone())),
                 _ => {}
             }
@@ -103,7 +113,7 @@ impl History {
     }
 
     /// Puts a temperature whose scale the file states on the scale that `material` takes from a host.
-    pub fn use_scale(&mut self, record: &Record, options: &ReadOptions, material: &Material) -> Result<()> {
+    fn use_scale(&mut self, record: &Record, options: &ReadOptions, material: &Material) -> Result<()> {
         let props = material.props();
         let Some(scale) = record.scale.filter(|_| props.needs_temperature() && !props.settings.fixed_temperature)
         else {

@@ -47,3 +47,21 @@ pub use import::{Imported, import};
 pub use point::{Answer, Call, Want, max_steps};
 pub use umat::{flowrule_abaqus, flowrule_aster, umat_};
 pub use vumat::{flowrule_vumat, vumat_};
+
+/// Something to do with derivatives, in whichever registers this processor has.
+pub trait PackVisitor {
+    /// Its result.
+    type Output;
+    /// Does it with the derivatives in `P`.
+    fn visit<P: crate::number::Pack>(self) -> Self::Output;
+}
+
+/// Calls `visitor` with the fastest derivatives that this processor has.
+#[inline(always)]
+pub fn with_best_pack<V: PackVisitor>(visitor: V) -> V::Output {
+    #[cfg(target_arch = "x86_64")]
+    if avx2::available() {
+        return visitor.visit::<avx2::Avx2>();
+    }
+    visitor.visit::<crate::number::Portable>()
+}

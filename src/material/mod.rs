@@ -11,7 +11,6 @@ mod statev;
 mod temperature;
 
 #[cfg(feature = "cli")]
-#[allow(unused_imports)]
 pub(crate) use file::read_model;
 pub use owned::Material;
 pub use props::{HEADER, Invalid, LAYOUT_VERSION, Props, Settings};

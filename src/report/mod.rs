@@ -5,6 +5,7 @@ mod csv;
 mod page;
 mod plots;
 mod trace;
+mod verdict;
 
 pub use chart::{Axis, Chart, Series, Style, svg};
 pub use csv::CsvWriter;

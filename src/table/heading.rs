@@ -20,6 +20,8 @@ pub enum Role {
     Stress(usize),
     /// The axial force.
     Force,
+    /// The strain rate, in a table of flow stresses.
+    Rate,
     /// The temperature.
     Temperature,
 }
@@ -33,11 +35,12 @@ impl Role {
             "stress" => Some(Role::Stress(0)),
             "inelastic_strain" => Some(Role::InelasticStrain),
             "force" => Some(Role::Force),
+            "rate" => Some(Role::Rate),
             "t" | "temperature" => Some(Role::Temperature),
             other => Role::component(other),
         };
         role.ok_or(format!(
-            "`{name}` is none of time, strain, inelastic_strain, stress, force, temperature, e11 to g23, s11 to s23"
+            "`{name}` is none of time, strain, inelastic_strain, stress, force, rate, temperature, e11 to g23, s11 to s23"
         ))
     }
 
@@ -52,6 +55,7 @@ impl Role {
             Role::Strain(_) | Role::InelasticStrain => Dimension::Strain,
             Role::Stress(_) => Dimension::Stress,
             Role::Force => Dimension::Force,
+            Role::Rate => Dimension::Rate,
             Role::Temperature => Dimension::Temperature,
         }
     }
@@ -65,6 +69,7 @@ impl fmt::Display for Role {
             Role::InelasticStrain => "inelastic_strain",
             Role::Stress(i) => STRESSES[i],
             Role::Force => "force",
+            Role::Rate => "rate",
             Role::Temperature => "temperature",
         })
     }
@@ -252,6 +257,9 @@ fn role(words: &[String], name: &str, dimension: Option<Dimension>) -> Option<Ro
         |list: &[&str]| words.iter().any(|word| list.contains(&word.trim_end_matches(|c: char| c.is_ascii_digit())));
     let ends = |list: &[&str]| words.iter().any(|word| list.iter().any(|end| word.ends_with(end)));
     let begins = |list: &[&str]| words.iter().any(|word| list.iter().any(|start| word.starts_with(start)));
+    if words == ["rate"] || words == ["strain", "rate"] || words == ["dehnrate"] {
+        return Some(Role::Rate);
+    }
     if has(DERIVED) {
         return None;
     }
@@ -307,7 +315,7 @@ fn headings_give_their_quantity_and_unit() {
         ("TrueStrain%", Some(Role::Strain(0)), Some("%")),
         ("Strain 1 (%)", Some(Role::Strain(0)), Some("%")),
         ("Shear strain [-]", Some(Role::Strain(3)), Some("-")),
-        ("Strain rate (1/s)", None, Some("1/s")),
+        ("Strain rate (1/s)", Some(Role::Rate), Some("1/s")),
         ("Extension (mm)", None, Some("mm")),
         ("Standardkraft", Some(Role::Force), None),
         ("SIG_XY", Some(Role::Stress(3)), None),

@@ -230,6 +230,9 @@ pub(super) fn target_unit(dimension: Dimension, options: &ReadOptions) -> Result
         Dimension::Stress => options.stress_unit.as_deref().unwrap_or("MPa"),
         Dimension::Time => options.time_unit.as_deref().unwrap_or("s"),
         Dimension::Force => "N",
+        Dimension::Rate => {
+            return target_unit(Dimension::Time, options).map(|(_, size)| ("a rate in the unit of time", 1.0 / size));
+        }
         Dimension::Strain => return Ok(("a fraction", 1.0)),
         _ => return Ok(("", 1.0)),
     };

@@ -42,6 +42,7 @@ pub(super) fn assign(grid: &Grid, options: &ReadOptions) -> Result<Vec<Option<Ro
     let superseded = |role| match role {
         Role::Force => offered(Role::Stress(0)) || options.stress.is_some(),
         Role::Stress(0) => force_given || options.stress.is_some(),
+        Role::Rate => [Role::Time, Role::Strain(0), Role::Strain(3), Role::InelasticStrain].into_iter().any(offered),
         Role::InelasticStrain => offered(Role::Strain(0)),
         Role::Strain(0) => roles.contains(&Some(Role::InelasticStrain)),
         _ => false,

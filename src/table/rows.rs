@@ -24,11 +24,13 @@ impl<'a> Text<'a> {
         if let [b's' | b'S', b'e' | b'E', b'p' | b'P', b'=', separator, b'\n', ..] = *text.as_bytes() {
             return Text { text, separator };
         }
-        // The end of the file, since its start may be a long title block.
-        let start = text.rmatch_indices('\n').nth(200).map_or(0, |(i, _)| i + 1);
+        // The middle of a long file, since it may have a long title block and a long footer.
+        let middle = text.floor_char_boundary((text.len() / 2).saturating_sub(20_000));
+        let start = text[..middle].rfind('\n').map_or(0, |i| i + 1);
+        let sample = &text[start..text.floor_char_boundary(middle + 40_000)];
         let score = |separator: u8| {
             let (mut whole_rows, mut numbers) = (0, 0);
-            Text { text: &text[start..], separator }.each(&mut |_, cells| {
+            Text { text: sample, separator }.each(&mut |_, cells| {
                 let count = cells.iter().filter(|cell| is_number(cell)).count();
                 // A cell that still holds a likelier separator was split at the wrong one.
                 let split_wrongly =

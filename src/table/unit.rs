@@ -24,6 +24,7 @@ pub(super) enum Dimension {
     Strain,
     Stress,
     Force,
+    Rate,
     Length,
     Temperature,
 }
@@ -60,6 +61,8 @@ const UNITS: &[(Dimension, f64, &[&str])] = &[
     (Dimension::Force, 4.448_221_615_260_5, &["lbf", "lb", "lbs"]),
     (Dimension::Force, 4_448.221_615_260_5, &["kip", "kips"]),
     (Dimension::Force, 9.806_65, &["kgf", "kp"]),
+    (Dimension::Rate, 1.0, &["1/s", "/s", "s-1", "s⁻¹"]),
+    (Dimension::Rate, 1e-2, &["%/s"]),
     (Dimension::Length, 1.0, &["mm", "um", "m", "in", "inch"]),
 ];
 

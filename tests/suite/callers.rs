@@ -152,7 +152,10 @@ fn the_fortran_module_matches_the_c_interface() {
 fn abaqus_and_code_aster_get_the_answers_of_a_plain_call() {
     let hosts = [
         (&["fortran_shim/flowrule_umat.f", "tests/hosts/umat_host.F90"][..], &[][..]),
-        (&["tests/hosts/umat_host.F90"], &["-DASTER", "-fdefault-integer-8", "-ffpe-trap=invalid,zero,overflow"]),
+        (
+            &["tests/hosts/umat_host.F90"],
+            &["-DASTER", "-fno-underscoring", "-fdefault-integer-8", "-ffpe-trap=invalid,zero,overflow"],
+        ),
     ];
     for (is_aster, (sources, flags)) in [false, true].into_iter().zip(hosts) {
         let folder = tempfile::tempdir().unwrap();

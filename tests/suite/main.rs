@@ -8,5 +8,6 @@ mod batch;
 mod callers;
 mod campaign;
 mod physics;
+mod round_trips;
 mod solvers;
 mod umat;

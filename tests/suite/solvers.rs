@@ -104,11 +104,13 @@ fn kratos_converges_quickly_on_a_notched_plate() {
 #[test]
 #[ignore = "needs Debian's calculix-ccx"]
 fn calculix_own_plasticity_and_creep_agree_where_the_laws_coincide() {
+    let voce =
+        (0..=150).map(|i| f64::from(i) * 4e-4).map(|p| format!("{:.6}, {p:.6}\n", 250.0 - 80.0 * (-50.0 * p).exp_m1()));
+    let voce = format!("*PLASTIC\n{}", voce.collect::<String>());
     let laws = [
-        // Prager's rule is its kinematic hardening with one slope.
         (
-            "yield_stress = 250\nC = 2e4\ngamma = 0",
-            "*PLASTIC, HARDENING=KINEMATIC\n250., 0.\n20250., 1.\n",
+            "yield_stress = 250\nQ = 80\nb = 50",
+            voce.as_str(),
             "{type = 'cycles', control = 'strain', amplitude = 0.004, period = 4, count = 2, rows = 16}",
         ),
         (
@@ -138,8 +140,8 @@ fn calculix_own_plasticity_and_creep_agree_where_the_laws_coincide() {
         fs::write(folder.path().join("job.inp"), deck).unwrap();
         run_calculix(Command::new("ccx"), folder.path(), 1);
         let error = deviation(&job.expected, &calculix_results(folder.path()));
-        println!("CalculiX's own {keywords:?}: {error:.1e}");
-        assert!(error < 2e-3, "{keywords}: {error:.1e}");
+        println!("CalculiX's own, for {constants:?}: {error:.1e}");
+        assert!(error < 2e-3, "{constants}: {error:.1e}");
     }
 }
 
@@ -275,16 +277,13 @@ mod loading_calculix {
             frequencies(own.clone()).contains("E I G E N") && frequencies(own) == frequencies(calculix_card(&padded))
         );
 
-        // A stress that is there at the start must not relax in the made-up second of the opening call.
-        let initial: String = (1..=4)
-            .flat_map(|element| (1..=8).map(move |point| format!("{element}, {point}, 300., 0., 0., 0., 0., 0.\n")))
-            .collect();
-        let step = format!(
-            "*INITIAL CONDITIONS, TYPE=STRESS\n{initial}*BOUNDARY\nTIP, 1, 3\n*STEP\n*DYNAMIC, DIRECT\n1.e-7, 3.e-7\n*EL PRINT, ELSET=FIRST\nS, SDV\n*END STEP\n"
+        // A stress must not relax in the made-up second of the opening call: that would flow by 1e-3.
+        let print = "*EL PRINT, ELSET=FIRST\nSDV, ENER\n*END STEP\n";
+        let steps = format!(
+            "*STEP\n*STATIC\n1.e-6, 1.e-6\n*BOUNDARY\nTIP, 1, 1, 0.008\n{print}*STEP\n*DYNAMIC, DIRECT\n1.e-7, 3.e-7\n{print}"
         );
-        let folder = run(&deck(calculix_card(&steel), &step), 1);
-        let p = printed(folder.path(), "internal").last().unwrap().1[0];
-        approx::assert_relative_eq!(p, 3e-7 * 0.5f64.powi(3), max_relative = 1e-3);
+        let flows = printed(run(&deck(calculix_card(&steel), &steps), 1).path(), "internal state");
+        approx::assert_relative_eq!(flows.last().unwrap().1[0], 1.3 * flows[0].1[0], max_relative = 1e-2);
     }
 
     #[test]

@@ -2,6 +2,7 @@
 #![allow(dead_code)]
 
 pub mod block;
+pub mod lab;
 pub mod meshes;
 pub mod random;
 

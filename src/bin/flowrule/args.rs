@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand};
+use flowrule::fit::Choices;
 use flowrule::host::Solver;
 use flowrule::model::ModelId;
 use flowrule::table::ReadOptions;
@@ -24,6 +25,14 @@ pub enum Command {
     /// Simulate a material under a load, or lay it over a measured test
     #[command(after_help = "Example:\n  flowrule run p91-600c examples/p91-dwell.toml -o p91.csv --plot p91.svg")]
     Run(Run),
+    /// Fit a model to measured tests, with no starting guess
+    #[command(
+        after_help = "Example:\n  flowrule fit examples/simulated-cycles.csv --model chaboche --backstresses 2 -o steel.toml"
+    )]
+    Fit(Box<Fit>),
+    /// Show how a table is read, and what kind of test it is
+    #[command(after_help = "Example:\n  flowrule inspect examples/simulated-cycles.csv")]
+    Inspect(Inspect),
     /// Print a material as a solver's input
     #[command(after_help = "Example:\n  flowrule card p91-600c --host abaqus")]
     Card(Card),
@@ -111,6 +120,41 @@ pub struct Run {
     /// Solve one hexahedron through the exported UMAT, as a solver would
     #[arg(long)]
     pub element: bool,
+    #[command(flatten)]
+    pub reading: ReadOptions,
+}
+
+#[derive(Args)]
+pub struct Fit {
+    /// The tests' tables, or one job file (.toml)
+    #[arg(required = true, value_name = "TEST")]
+    pub tests: Vec<PathBuf>,
+    /// The model
+    #[arg(long, value_parser = model(), ignore_case = true)]
+    pub model: Option<ModelId>,
+    /// The material file to write
+    #[arg(short, long, value_name = "OUT.toml")]
+    pub output: PathBuf,
+    /// The report to write [default: the material file's name with .html]
+    #[arg(long, value_name = "OUT.html")]
+    pub report: Option<PathBuf>,
+    /// Write no report
+    #[arg(long, conflicts_with = "report")]
+    pub no_report: bool,
+    #[command(flatten)]
+    pub choices: Choices,
+    #[command(flatten)]
+    pub reading: ReadOptions,
+}
+
+#[derive(Args)]
+pub struct Inspect {
+    /// The tables
+    #[arg(required = true, value_name = "TABLE")]
+    pub tables: Vec<PathBuf>,
+    /// The offset of the yield stress, in percent
+    #[arg(long, default_value_t = 0.2)]
+    pub offset: f64,
     #[command(flatten)]
     pub reading: ReadOptions,
 }

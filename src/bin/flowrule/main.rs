@@ -2,6 +2,7 @@
 
 mod args;
 mod catalogue;
+mod fit;
 mod library;
 mod output;
 mod run;
@@ -18,6 +19,8 @@ use output::{Outputs, print, tell};
 fn main() -> ExitCode {
     let result = match Cli::parse().command {
         Command::Run(args) => run::run(&args),
+        Command::Fit(args) => fit::fit(&args),
+        Command::Inspect(args) => fit::inspect(&args),
         Command::Card(args) => solver::card(&args),
         Command::Job(args) => solver::job(&args),
         Command::Import(args) => solver::import(&args),

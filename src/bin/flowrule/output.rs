@@ -28,6 +28,15 @@ pub fn progress(length: u64, unit: &str) -> indicatif::ProgressBar {
         .with_finish(indicatif::ProgressFinish::AndClear)
 }
 
+/// The same for work of unknown length.
+pub fn spinner() -> indicatif::ProgressBar {
+    let style = indicatif::ProgressStyle::with_template(
+        "{spinner} {pos} iterations, {elapsed}, {msg} (Ctrl-C keeps the best so far)",
+    );
+    indicatif::ProgressBar::new_spinner()
+        .with_style(style.unwrap_or_else(|_| indicatif::ProgressStyle::default_spinner()))
+}
+
 /// The files that a command reads and writes.
 pub struct Outputs(Vec<PathBuf>);
 

@@ -4,6 +4,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use flowrule::driver::{Comparison, Hexahedron, History, Load, MaterialPoint, Row, Specimen};
+use flowrule::fit::Test;
 use flowrule::input::{Error, Result, listed};
 use flowrule::material::Material;
 use flowrule::report::{CsvWriter, CycleSummary, Trace, significant, svg};
@@ -38,7 +39,21 @@ pub fn open_load(path: &Path, options: &ReadOptions, material: &Material) -> Res
         return Ok((Load::open(path, options, material)?, false));
     }
     let record = Record::open(path, options)?;
-    let history = History::new(&record, options, material)?;
+    let test = Test::is_in(&record).then(|| Test::new(&record, options)).transpose()?;
+    let history = test
+        .as_ref()
+        .map_or_else(|| History::uncoupled(&record), |test| Ok(test.history()))?
+        .suited_to(material, &record, options)?;
+    if let Some(test) = &test {
+        let responses = listed(history.observed.iter().map(|column| &column.0));
+        tell(
+            "note",
+            format!(
+                "the table has both strain and stress, so it is taken as a measured test: {}; {responses} is compared, not applied",
+                test.description()
+            ),
+        );
+    }
     let renamed = record.columns.iter().filter(|column| {
         !column.origin.eq_ignore_ascii_case(&format!("column `{}`", column.role)) && column.origin != "column `T`"
     });
@@ -47,7 +62,7 @@ pub fn open_load(path: &Path, options: &ReadOptions, material: &Material) -> Res
         tell("note", format!("columns not used: {}", listed(&record.unused)));
     }
     history.notes.iter().for_each(|note| tell("note", note));
-    Ok((Load::History(history), false))
+    Ok((Load::History(history), test.is_some()))
 }
 
 /// Where the rows of a run go.

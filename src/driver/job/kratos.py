@@ -79,7 +79,8 @@ def main() -> None:
                     number = part.NumberOfMasterSlaveConstraints() + 1
                     tie = (free[strain][0], dof, node, dof, 1.0, 0.0)
                     part.CreateNewMasterSlaveConstraint("LinearMasterSlaveConstraint", number, *tie)
-    solver = new_solver(part, km.ResidualCriteria(0.0, 1e-8 * job["force"]))
+    # Its residual criterion passes over tied displacements, which here are all that there are.
+    solver = new_solver(part, km.DisplacementCriteria(1e-9, 1e-12))
 
     lines = ["time,e11,e22,e33,g12,g13,g23,s11,s22,s33,s12,s13,s23,iterations"]
     for time, by_stress, targets in job["increments"]:

@@ -10,8 +10,7 @@ pub(super) fn write(material: &Material, name: &str, steps: &[Step]) -> Written 
     let ties: Vec<Vec<Vec<usize>>> =
         (0..8).map(|node| (0..3).map(|direction| tie(node, direction).collect()).collect()).collect();
     let rows: Vec<_> = increments(steps).map(|(time, leg)| json!([time, leg.control.by_stress, leg.target])).collect();
-    let force = 1e-4 * material.props().constants.values[0];
-    let data = json!({"nodes": CUBE, "free": FREE, "ties": ties, "force": force, "increments": rows});
+    let data = json!({"nodes": CUBE, "free": FREE, "ties": ties, "increments": rows});
     let files = vec![
         ("job.py", include_str!("kratos.py").into()),
         ("job.json", format!("{data}\n")),

@@ -1,0 +1,111 @@
+//! Lowe's sequence: the steady state first, then hardening, interaction and recovery.
+//!
+//! He reads the structure variables from back-stress probes and adjusts by trial and error. Here
+//! the constants start in the proportions of his aluminium, and each group is fitted to the kind of
+//! test that his Table 1 names for it.
+
+use super::shapes::{best, ratios, solve};
+use super::{Estimate, Kind, Series, Set, Test};
+use crate::material::builtin;
+
+/// `1 / A` for aluminium.
+const INVERSE_A: f64 = 1.0 / 3667.26;
+
+/// Temperature, stress over E, and the logarithm of the rate.
+type Steady = (f64, f64, f64);
+
+/// The states of steady flow: at the end of creep holds, and of tension that has levelled off.
+fn steady_states(series: &Series) -> Vec<Steady> {
+    let states = |strict: bool| -> Vec<Steady> {
+        let of_test = |&(group, ref selection): &(usize, crate::fit::selection::Selection)| {
+            let (test, young) = (selection.test, series.young(Some(series.owner(group))));
+            let points = test.equivalent(young);
+            let [early, end] = [3 * points.len() / 4, points.len() - 1].map(|row| points[row].1.abs());
+            let levelled = !strict || test.kind == Kind::Tension && (end - early).abs() < 0.01 * end;
+            let flows = test
+                .steady_flow()
+                .into_iter()
+                .chain(test.strain_rate().filter(|_| levelled).map(|rate| (rate, test.peak_stress())));
+            flows.map(|(rate, stress)| (series.temperatures[group], stress / young, rate.ln())).collect::<Vec<_>>()
+        };
+        series.selections.iter().flat_map(of_test).collect()
+    };
+    Some(states(true)).filter(|states| !states.is_empty()).unwrap_or_else(|| states(false))
+}
+
+/// Eqs 1-3: `Q_over_R`, `T_t`, `A`, `B` and `n`. Those that the states leave open stay near aluminium's.
+fn steady_state_law(states: &[Steady], template: &Set, hottest: f64) -> Option<[f64; 5]> {
+    // Any metal creeps at about the same share of its melting point.
+    let scale = (hottest / 700.0).max(1.0);
+    let (energy, transition) = (template.get("Q_over_R") * scale, template.get("T_t") * scale);
+    let usual_a = (1.0 / INVERSE_A).min(8.0 / states.iter().map(|state| state.1).fold(0.0, f64::max));
+    let fit = |t_t: f64, a: f64| {
+        let coldness = |t: f64| ((t_t / t).max(1.0).ln() + 1.0) / t.max(t_t);
+        let mut rows: Vec<Vec<f64>> =
+            states.iter().map(|&(t, stress, _)| vec![1.0, -energy * coldness(t), (a * stress).sinh().ln()]).collect();
+        rows.extend([vec![0.0, 0.3, 0.0], vec![0.0, 0.0, 0.05]]);
+        let (fit, error) = solve(
+            &rows,
+            &states.iter().map(|state| state.2).chain([0.3, 0.05 * template.get("n")]).collect::<Vec<_>>(),
+        )?;
+        let remoteness = (0.3 * (t_t / transition).ln()).powi(2) + (0.05 * (a / usual_a).ln()).powi(2);
+        (fit[1] > 0.1 && fit[2] >= 1.0).then(|| ([energy * fit[1], t_t, a, fit[0].exp(), fit[2]], error + remoteness))
+    };
+    best(
+        ratios(0.5 * transition, 2.0 * transition, 40)
+            .flat_map(|t_t| ratios(0.1 * usual_a, 10.0 * usual_a, 80).map(move |a| fit(t_t, a))),
+    )
+}
+
+pub(super) fn estimate(series: &Series, estimate: &mut Estimate) {
+    let mut set =
+        builtin::find("pure-al-matmod").map_or_else(Set::default, |aluminium| Set::of(&aluminium.material(), 0.0));
+    set.put("E", [series.young(Some(series.owner(0)))]).put("nu", [estimate.set.get("nu")]);
+    let states = steady_states(series);
+    if let Some([energy, transition, a, b, n]) =
+        steady_state_law(&states, &set, series.temperatures.iter().copied().fold(0.0, f64::max))
+    {
+        // Eqs 6-15: each variable keeps its share of the steady stress.
+        let k = a * INVERSE_A;
+        set = set
+            .scaled(&["A2", "A3"], k)
+            .scaled(&["A4", "A5"], k * k)
+            .scaled(&["H3"], 1.0 / k)
+            .scaled(&["H4", "H5", "F_rho0", "F_lambda0"], 1.0 / (k * k));
+        set.put("Q_over_R", [energy]).put("T_t", [transition]).put("B", [b]).put("n", [n]);
+    }
+
+    let is_transient = |test: &Test| matches!(test.kind, Kind::Tension | Kind::Creep | Kind::Relaxation);
+    let is_cyclic = |test: &Test| matches!(test.kind, Kind::StrainCycling | Kind::Ratcheting | Kind::TensionTorsion);
+    let has_pause = |test: &Test| test.holds.len() > usize::from(test.kind == Kind::Creep);
+    let stages: [(&[&'static str], &dyn Fn(&Test) -> bool); 3] = [
+        (&["H4", "H5", "F_rho0", "A4", "A5"], &is_transient),
+        (&["H2", "H3", "A2", "A3", "p2", "p3", "p4", "p5"], &is_cyclic),
+        (&["C2", "C5"], &has_pause),
+    ];
+    let steady = [
+        ("B", true),
+        ("n", states.len() > series.temperatures.len() || series.tests().any(has_pause)),
+        ("Q_over_R", series.temperatures.len() > 1),
+        ("T_t", series.temperatures.len() > 2),
+    ];
+    let mut fitted: Vec<&'static str> = steady
+        .iter()
+        .filter(|(_, shown)| *shown)
+        .map(|(name, _)| *name)
+        .chain(["E", "nu", "H4", "F_rho0", "A4", "H2", "A2"])
+        .collect();
+    for (names, suits) in stages.into_iter().filter(|(_, suits)| series.tests().any(suits)) {
+        set = series.improved(&set, names, suits);
+        fitted.extend(names);
+    }
+    // Only all three kinds of test together tell p, and the recovery of R_B, from the rest.
+    if stages.iter().all(|(_, suits)| series.tests().any(suits)) {
+        fitted.extend(["p", "C3"]);
+    }
+    estimate.assume(
+        series.job.model.spec().constants.iter().map(|constant| constant.name).filter(|name| !fitted.contains(name)),
+    );
+    estimate.set = set;
+    estimate.method = "Lowe's sequence: Q_over_R, T_t, A, B and n from the steady states (eqs 1-3); the A_i in aluminium's proportions (eqs 6-15); then the H_i from transients, the p_i from cycles and the C_i from pauses, each group by least squares.".into();
+}

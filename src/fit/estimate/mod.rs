@@ -1,0 +1,171 @@
+//! First estimates, by each paper's own procedure.
+
+mod abdelkarim_ohno;
+mod bodner_partom;
+mod chaboche;
+mod matmod;
+mod perzyna;
+mod shapes;
+
+use super::features::{ASSUMED_NU, Curve, value_at};
+use super::series::Series;
+use super::set::Set;
+use super::signal::{median, peak};
+use super::{Kind, Test};
+use crate::model::ModelId;
+
+/// First estimates for one series of tests.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Estimate {
+    /// The constants. Where they depend on temperature, those at the first.
+    pub set: Set,
+    /// Other starts that are worth trying.
+    pub others: Vec<Set>,
+    /// The constants that these tests say nothing about, which are not fitted.
+    pub assumed: Vec<String>,
+    /// How they were found.
+    pub method: String,
+}
+
+impl Estimate {
+    fn assume<'n>(&mut self, names: impl IntoIterator<Item = &'n str>) {
+        self.assumed.extend(names.into_iter().map(str::to_owned));
+    }
+}
+
+impl Series<'_> {
+    pub fn estimate(&self) -> Estimate {
+        let mut estimate = Estimate::default();
+        estimate.set.put("E", [self.young(None)]).put("nu", [ASSUMED_NU]);
+        match self.job.model {
+            ModelId::Perzyna => perzyna::estimate(self, &mut estimate),
+            ModelId::Chaboche => chaboche::estimate(self, &mut estimate),
+            ModelId::BodnerPartom => bodner_partom::estimate(self, &mut estimate),
+            ModelId::AbdelKarimOhno => abdelkarim_ohno::estimate(self, &mut estimate),
+            ModelId::Matmod => matmod::estimate(self, &mut estimate),
+        }
+        estimate.assume(self.assumed());
+        estimate
+    }
+
+    /// What any model must assume with these tests.
+    fn assumed(&self) -> Vec<&'static str> {
+        let measured = |is_shear: bool| {
+            self.tests()
+                .flat_map(|test| &test.channels)
+                .any(|channel| !channel.measured.is_empty() && (channel.component >= 3) == is_shear)
+        };
+        let unseen = [("nu", !(measured(false) && measured(true))), ("E", self.elastic_tests(None).next().is_none())];
+        unseen.into_iter().filter(|(_, unseen)| *unseen).map(|(name, _)| name).collect()
+    }
+
+    /// Young's modulus at one temperature or at all. Where no test shows it, that of a usual metal at this stress.
+    pub fn young(&self, group: Option<usize>) -> f64 {
+        let moduli: Vec<f64> = self.elastic_tests(group).filter_map(Test::young).collect();
+        // A test whose rows are too far apart to show the elastic line gives too low a value.
+        let greatest = moduli.iter().copied().fold(0.0, f64::max);
+        median(moduli.into_iter().filter(|&young| young > 0.5 * greatest)).unwrap_or(500.0 * self.level)
+    }
+
+    /// The tests that show the elastic line, at one temperature or at all. Creep hides it, unless it is all there is.
+    pub fn elastic_tests(&self, group: Option<usize>) -> impl Iterator<Item = &Test> {
+        let only_creep = self.tests().all(|test| test.kind == Kind::Creep);
+        let shows = move |test: &Test| {
+            test.young()
+                .is_some_and(|young| test.kind != Kind::Creep || only_creep && young > 100.0 * test.peak_stress())
+        };
+        self.selections
+            .iter()
+            .filter(move |(own, selection)| group.is_none_or(|group| group == *own) && shows(selection.test))
+            .map(|(_, selection)| selection.test)
+    }
+
+    /// The temperature whose Young's modulus holds at temperature number `group`: the nearest that shows one.
+    pub fn owner(&self, group: usize) -> usize {
+        let distance = |other: &usize| (self.temperatures[*other] - self.temperatures[group]).abs();
+        let showing = (0..self.temperatures.len())
+            .filter(|&other| self.start.is_some() || self.elastic_tests(Some(other)).next().is_some());
+        showing.min_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap_or(0)
+    }
+
+    /// The inelastic part of each first loading, with its strain rate if known; the longest comes last.
+    fn first_loadings(&self) -> Vec<(Option<f64>, Curve)> {
+        let tests =
+            self.tests().filter(|test| !test.starts_loaded() && !matches!(test.kind, Kind::FlowStresses | Kind::Creep));
+        let loading = |test: &Test| {
+            Some((
+                test.strain_rate(),
+                inelastic(test.branch_curve(test.branches().into_iter().next()?, self.young(None))),
+            ))
+        };
+        let mut loadings: Vec<_> = tests.filter_map(loading).filter(|(_, curve)| !curve.is_empty()).collect();
+        loadings.sort_by(|a, b| reach(&a.1).total_cmp(&reach(&b.1)));
+        loadings
+    }
+
+    /// The longest first loading; without one, a flat line just below the stress level.
+    fn hardening(&self) -> (Option<f64>, Curve) {
+        self.first_loadings()
+            .pop()
+            .filter(|(_, curve)| curve.len() > 2)
+            .unwrap_or((None, vec![(1e-4, 0.8 * self.level), (1e-3, 0.9 * self.level), (1e-2, self.level)]))
+    }
+
+    /// Strain rates and the stresses at them, at one inelastic strain: 0.2 %, or as far as all tests go.
+    fn yield_stresses(&self) -> (f64, Curve) {
+        let loadings = self.first_loadings();
+        let offset = loadings.first().map_or(0.0, |(_, curve)| (0.9 * reach(curve)).min(2e-3));
+        let mut points: Curve = loadings
+            .iter()
+            .filter_map(|(rate, curve)| Some(((*rate)?, value_at(curve, offset)?)))
+            .chain(self.tests().flat_map(Test::steady_flow))
+            .collect();
+        points.sort_by(|a, b| a.0.total_cmp(&b.0));
+        (offset, points)
+    }
+
+    /// Whether the tests show how the stress depends on the rate.
+    pub fn shows_viscosity(&self) -> bool {
+        self.tests().any(|test| !test.holds.is_empty()) || spans_rates(&self.yield_stresses().1)
+    }
+
+    /// Whether a law that need not be viscous is fitted as one.
+    fn is_viscous(&self) -> bool {
+        // Halama's tests run at all sorts of rates, on steels that hardly feel them.
+        let shows = if self.job.model == ModelId::AbdelKarimOhno {
+            self.tests().any(|test| !test.holds.is_empty())
+        } else {
+            self.shows_viscosity()
+        };
+        self.job.choices.viscous.unwrap_or(shows && self.tests().all(|test| test.has_time))
+    }
+
+    fn has_hardening_data(&self) -> bool {
+        self.tests().any(|test| test.kind != Kind::FlowStresses)
+    }
+}
+
+/// The points of a branch after it has clearly left the elastic line.
+fn inelastic(curve: Curve) -> Curve {
+    let top = peak(&curve.iter().map(|point| point.1).collect::<Vec<_>>());
+    // Scatter makes inelastic strains negative as often as positive.
+    let scatter = curve.iter().map(|point| -point.0).fold(0.0, f64::max);
+    let floor = (1.5 * scatter).max(2e-3 * reach(&curve)).min(0.1 * reach(&curve));
+    let start = curve.iter().rposition(|point| point.0 < floor || point.1 < 0.2 * top).map_or(0, |last| last + 1);
+    curve[start..].into()
+}
+
+fn reach(curve: &[(f64, f64)]) -> f64 {
+    curve.iter().map(|point| point.0).fold(0.0, f64::max)
+}
+
+/// Whether the rates, which rise, differ by a factor of three or more.
+fn spans_rates(points: &[(f64, f64)]) -> bool {
+    points.first().zip(points.last()).is_some_and(|(slow, fast)| fast.0 > 3.0 * slow.0)
+}
+
+/// Voce terms as amplitudes and speeds, none so small that its speed would not matter.
+fn put_voce(set: &mut Set, terms: &[(f64, f64)], level: f64) {
+    set.put("Q", terms.iter().map(|term| term.0.abs().clamp(0.01 * level, 3.0 * level).copysign(term.0)))
+        .put("b", terms.iter().map(|term| term.1));
+}

@@ -1,0 +1,182 @@
+//! From measured tests to constants: preparation, first estimates, refinement and uncertainty.
+
+mod estimate;
+mod features;
+mod job;
+mod outcome;
+mod parameter;
+mod problem;
+mod refine;
+mod selection;
+mod series;
+mod set;
+mod signal;
+mod studies;
+mod test;
+mod uncertainty;
+
+pub use job::{Choices, FitJob, Name};
+pub use outcome::{Compared, Found, Match, Part, Standing};
+pub use refine::Monitor;
+pub use studies::Study;
+pub use test::{Channel, Kind, Test};
+
+use crate::input::{Error, Result};
+use crate::material::{Material, Settings};
+use crate::model::{List, ModelId};
+use crate::table::Scale;
+use series::{Series, Solution};
+use set::Set;
+
+/// Tests whose temperatures are closer than this count as at one.
+const SAME_TEMPERATURE: f64 = 5.0;
+/// A test whose temperature varies by more than this is not isothermal.
+const ISOTHERMAL: f64 = 25.0;
+
+/// A finished fit.
+#[derive(Clone, Debug)]
+pub struct Fit {
+    /// The fitted material.
+    pub material: Material,
+    /// One for each temperature, or one for all.
+    pub parts: Vec<Part>,
+    /// Whether it was ended early.
+    pub is_interrupted: bool,
+}
+
+impl FitJob {
+    /// Makes the fit. The result does not depend on the number of threads.
+    pub fn run(&self, monitor: &Monitor) -> Result<Fit> {
+        self.check()?;
+        let (start, groups) = (self.start()?, self.by_temperature()?);
+        let together = if self.model.spec().absolute_temperature { groups.len() } else { 1 };
+        let new_series = |groups| {
+            Series::new(self, monitor, start.as_ref(), groups, self.choices.points.map(|points| points as usize))
+        };
+        let job = if groups.len() > together { &self.with_one_shape(groups.chunks(1).map(new_series)) } else { self };
+
+        let (mut parts, mut rows, mut neighbour) = (Vec::new(), Vec::new(), None::<Set>);
+        for groups in groups.chunks(together) {
+            let series = Series { job, ..new_series(groups) };
+            let mut estimate = series.first();
+            estimate.set = series.able_to_carry(&estimate.set);
+            let first = series.full_problem(&estimate.set, &estimate.assumed)?;
+            let origin = vec![0.0; first.parameters.len()];
+            // The last temperature's result comes first, so that like terms stay alike where the tests allow.
+            let mut starts: Vec<Set> =
+                neighbour.iter().chain([&estimate.set]).chain(&estimate.others).cloned().collect();
+            starts.retain(|set| {
+                set.shape(self.model) == first.shape
+                    && (parts.is_empty() || set.get("K") * starts_sign(&neighbour) >= 0.0)
+            });
+            let mut solution = match self.choices.estimates_only {
+                true => Solution {
+                    refined: first.refine(&origin, refine::Patience(0, 0.0), monitor),
+                    problem: first.clone(),
+                },
+                false => series.solve(&starts, &estimate.assumed)?,
+            };
+            solution.sort_terms();
+            let mut part = series.describe(&first, &solution, !self.choices.estimates_only);
+            if self.choices.studies && !self.choices.estimates_only && !monitor.is_stopped() {
+                part.studies = series.studies(groups, &estimate)?;
+            }
+            let values = solution.values();
+            neighbour = Some(Set::from_values(self.model, first.shape, &values[0]));
+            rows.extend(series.temperatures.iter().copied().zip(values));
+            parts.push(Part {
+                temperature: Some(series.temperatures[0]).filter(|_| job.tests.len() > series.selections.len()),
+                method: estimate.method,
+                ..part
+            });
+        }
+        let shape = neighbour.unwrap_or_default().shape(self.model);
+        let settings = start.as_ref().map_or(Settings::default(), |start| start.props().settings);
+        let material = Material::tabulated(self.model, settings, shape, &rows)
+            .map_err(|invalid| Error::new(format!("the fit ended at an invalid material: {invalid}")))?;
+        Ok(Fit { material, parts, is_interrupted: monitor.is_stopped() })
+    }
+
+    /// Refuses choices that the model has no use for, and tests that it cannot follow.
+    fn check(&self) -> Result<()> {
+        let (spec, choices) = (self.model.spec(), &self.choices);
+        let has = |list: List| spec.lists.contains(&list);
+        let unusable = [
+            ("backstresses", choices.backstresses.is_some() && !has(List::Back)),
+            ("voce", choices.voce.is_some() && !has(List::Voce)),
+            ("eta-terms", choices.eta_terms.is_some() && !has(List::Eta)),
+            ("recovery", choices.recovery && !has(List::Recovery)),
+            ("exponential", choices.exponential && self.model != ModelId::Perzyna),
+            ("viscous=false", choices.viscous == Some(false) && !has(List::Back)),
+        ];
+        if let Some((flag, _)) = unusable.into_iter().find(|(_, unusable)| *unusable) {
+            return Err(Error::new(format!("--{flag} has no meaning for {}", spec.name)));
+        }
+        if self.tests.is_empty() {
+            return Err(Error::new("there are no tests to fit"));
+        }
+        let needs_time = !has(List::Back)
+            || choices.viscous == Some(true)
+            || choices.recovery
+            || self.start()?.is_some_and(|start| start.depends_on_time());
+        for test in &self.tests {
+            if needs_time && !test.has_time {
+                return Err(Error::new("the table has no time, but the law depends on the rate")
+                    .in_file(&test.name)
+                    .help("give the strain rate with --rate"));
+            }
+            if test.temperature_range > ISOTHERMAL {
+                let message = format!(
+                    "the temperature varies by {:.0}, and only isothermal tests can be fitted",
+                    test.temperature_range
+                );
+                return Err(Error::new(message)
+                    .in_file(&test.name)
+                    .help("compare the result with it by `flowrule run`, or set one temperature with --temperature"));
+            }
+        }
+        Ok(())
+    }
+
+    /// The tests by rising temperature. Temperatures are in kelvin if the model or a mix of scales needs that.
+    fn by_temperature(&self) -> Result<Vec<(f64, Vec<&Test>)>> {
+        let is_absolute = self.model.spec().absolute_temperature;
+        let in_kelvin =
+            is_absolute || self.tests.iter().any(|test| matches!(test.temperature, Some((_, Some(Scale::Kelvin)))));
+        let mut tests: Vec<(f64, &Test)> = Vec::new();
+        for test in &self.tests {
+            let temperature =
+                test.temperature.map(|(value, scale)| value + scale.filter(|_| in_kelvin).map_or(0.0, Scale::zero));
+            let known: Vec<f64> = self.tests.iter().filter_map(|test| Some(test.temperature?.0)).collect();
+            if temperature.is_none() && (is_absolute || signal::range(&known) > SAME_TEMPERATURE)
+                || is_absolute && temperature <= Some(0.0)
+            {
+                let help = "add a column T, give --temperature, or give each test a `temperature` in a job file; MATMOD-4V's is absolute";
+                return Err(Error::new("this test needs a temperature").in_file(&test.name).help(help));
+            }
+            tests.push((temperature.or(known.first().copied()).unwrap_or(0.0), test));
+        }
+        tests.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let group = |same: &[(f64, &'_ Test)]| {
+            (same.iter().map(|one| one.0).sum::<f64>() / same.len() as f64 * 100.0).round() / 100.0
+        };
+        Ok(tests
+            .chunk_by(|a, b| b.0 - a.0 <= SAME_TEMPERATURE)
+            .map(|same| (group(same), same.iter().map(|one| one.1).collect()))
+            .collect())
+    }
+
+    /// This job, with the choices that its tests would make settled alike for all temperatures.
+    fn with_one_shape<'a>(&self, all: impl Iterator<Item = Series<'a>>) -> FitJob {
+        let sets: Vec<Set> = all.map(|series| series.first().set).collect();
+        let (most, mut job) = (|name| sets.iter().map(|set| set.list(name).len() as u8).max(), self.clone());
+        (job.choices.voce, job.choices.backstresses, job.choices.eta_terms) = (most("Q"), most("C"), most("eta0"));
+        job.choices.viscous = Some(most("K") == Some(1) && self.tests.iter().all(|test| test.has_time));
+        job
+    }
+}
+
+/// K keeps its sign from one temperature to the next.
+fn starts_sign(neighbour: &Option<Set>) -> f64 {
+    neighbour.as_ref().map_or(0.0, |set| set.get("K"))
+}

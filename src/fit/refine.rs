@@ -1,0 +1,123 @@
+//! Bounded least squares, by the trust-region reflective method.
+
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use basin::{
+    BoxBounds, ConstraintDescription, ConstraintSet, Constraints, CostFunction, DenseMatrix, Executor, Jacobian,
+    Residual, StepOutcome, TrustRegionReflective,
+};
+
+use super::problem::{ANCHOR, Problem};
+
+/// Lets the caller follow a fit, and end it early.
+#[derive(Default)]
+pub struct Monitor {
+    /// Once this is set, the fit ends with the best that it has.
+    pub stop: AtomicBool,
+    /// Called after each iteration, with the weighted misfit as a share of the peaks.
+    pub progress: Option<Box<dyn Fn(f64) + Send + Sync>>,
+}
+
+impl Monitor {
+    /// Whether the fit was told to end.
+    pub fn is_stopped(&self) -> bool {
+        self.stop.load(Relaxed)
+    }
+}
+
+/// When to be content: after so many iterations, or three in a row that each gain less than this share.
+#[derive(Clone, Copy)]
+pub(super) struct Patience(pub usize, pub f64);
+
+/// Where a refinement ended.
+#[derive(Clone, Debug)]
+pub(super) struct Refined {
+    pub coordinates: Vec<f64>,
+    pub cost: f64,
+    pub is_converged: bool,
+}
+
+struct Adapter<'a> {
+    problem: &'a Problem<'a>,
+    bounds: [Vec<f64>; 2],
+}
+
+impl Constraints for Adapter<'_> {
+    type Set = ConstraintSet<BoxBounds<Vec<f64>>>;
+    fn constraints(&self) -> <Self::Set as ConstraintDescription>::Borrowed<'_> {
+        ConstraintSet::new().with_bounds(BoxBounds::new(Some(&self.bounds[0]), Some(&self.bounds[1])))
+    }
+}
+
+impl CostFunction for Adapter<'_> {
+    type Param = Vec<f64>;
+    type Output = f64;
+    type Error = ();
+    fn cost(&self, coordinates: &Vec<f64>) -> Result<f64, ()> {
+        Ok(0.5 * self.problem.cost(coordinates))
+    }
+}
+
+impl Residual for Adapter<'_> {
+    type Param = Vec<f64>;
+    type Output = Vec<f64>;
+    type Error = ();
+    /// NaN makes the optimiser take a shorter step.
+    fn residual(&self, coordinates: &Vec<f64>) -> Result<Vec<f64>, ()> {
+        Ok(self.problem.residuals(coordinates).unwrap_or(vec![f64::NAN]))
+    }
+}
+
+impl Jacobian for Adapter<'_> {
+    type Jacobian = DenseMatrix;
+    fn jacobian(&self, coordinates: &Vec<f64>) -> Result<DenseMatrix, ()> {
+        let (rows, count) =
+            (self.problem.jacobian(&self.problem.sensitivities(coordinates).ok_or(())?).transpose(), coordinates.len());
+        let anchors = (0..count * count).map(|k| if k % (count + 1) == 0 { ANCHOR } else { 0.0 });
+        Ok(DenseMatrix::from_row_slice(
+            rows.ncols() + count,
+            count,
+            &rows.iter().copied().chain(anchors).collect::<Vec<_>>(),
+        ))
+    }
+}
+
+impl Problem<'_> {
+    /// Lowers the cost from `start`. The result is never worse than the start.
+    pub fn refine(&self, start: &[f64], Patience(iterations, gain): Patience, monitor: &Monitor) -> Refined {
+        let mut best = Refined { coordinates: start.into(), cost: self.cost(start), is_converged: start.is_empty() };
+        if best.is_converged || !best.cost.is_finite() || monitor.is_stopped() {
+            return best;
+        }
+        let adapter = Adapter {
+            problem: self,
+            bounds: [0, 1].map(|end| self.parameters.iter().map(|parameter| parameter.bounds[end]).collect()),
+        };
+        let solver = TrustRegionReflective::new()
+            .with_absolute_scaled_gradient_tolerance(1e-14)
+            .with_initial_radius(1.0)
+            .with_max_inner_attempts(12);
+        let Ok(mut stepper) = Executor::from_start(adapter, solver, best.coordinates.clone()).into_stepper() else {
+            return best;
+        };
+        let (mut idle, total) = (0, self.tests.iter().map(|(_, selection)| selection.test.weight).sum::<f64>());
+        for _ in 0..iterations {
+            let outcome = stepper.step();
+            let Some((coordinates, cost)) =
+                stepper.state().current().map(|(coordinates, half)| (coordinates, 2.0 * half))
+            else {
+                break;
+            };
+            idle = if cost < best.cost * (1.0 - gain) - 1e-11 { 0 } else { idle + 1 };
+            if cost < best.cost {
+                (best.cost, best.coordinates) = (cost, coordinates.clone());
+            }
+            monitor.progress.iter().for_each(|report| report((best.cost / total).sqrt()));
+            best.is_converged = idle == 3 || matches!(outcome, Ok(StepOutcome::Stopped(_)));
+            if best.is_converged || outcome.is_err() || monitor.is_stopped() {
+                break;
+            }
+        }
+        best
+    }
+}

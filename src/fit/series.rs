@@ -1,0 +1,203 @@
+//! Tests that are fitted together: those at one temperature, or all for a model that contains it.
+
+use rayon::prelude::*;
+
+use super::estimate::Estimate;
+use super::parameter::{Parameter, Wish, label, wishes};
+use super::problem::{FINE, Problem, ROUGH};
+use super::refine::{Monitor, Patience, Refined};
+use super::selection::Selection;
+use super::set::Set;
+use super::{FitJob, Test};
+use crate::input::{Error, Result};
+use crate::material::Material;
+
+const SCOUTING: Patience = Patience(30, 2e-3);
+const THOROUGH: Patience = Patience(150, 1e-5);
+
+pub(super) struct Series<'a> {
+    pub job: &'a FitJob,
+    pub monitor: &'a Monitor,
+    /// The material to start from.
+    pub start: Option<&'a Material>,
+    /// Each with the number of its temperature.
+    pub selections: Vec<(usize, Selection<'a>)>,
+    pub temperatures: Vec<f64>,
+    /// The greatest stress.
+    pub level: f64,
+}
+
+/// A refined problem.
+pub(super) struct Solution<'a> {
+    pub problem: Problem<'a>,
+    pub refined: Refined,
+}
+
+impl Solution<'_> {
+    /// The constants at each temperature.
+    pub fn values(&self) -> Vec<Vec<f64>> {
+        (0..self.problem.base.len()).map(|group| self.problem.values(&self.refined.coordinates, group)).collect()
+    }
+}
+
+impl<'a> Series<'a> {
+    /// From the tests at each of some temperatures, with `points` rows a cycle.
+    pub fn new(
+        job: &'a FitJob,
+        monitor: &'a Monitor,
+        start: Option<&'a Material>,
+        groups: &[(f64, Vec<&'a Test>)],
+        points: Option<usize>,
+    ) -> Self {
+        let greatest = |tests: &[&Test]| tests.iter().map(|test| test.peak_stress()).fold(0.0, f64::max);
+        let select = |(group, (temperature, tests)): (usize, &(f64, Vec<&'a Test>))| {
+            tests
+                .iter()
+                .map(|test| (group, Selection::new(test, points, greatest(tests), *temperature)))
+                .collect::<Vec<_>>()
+        };
+        let level = groups.iter().map(|group| greatest(&group.1)).fold(0.0, f64::max);
+        Series {
+            job,
+            monitor,
+            start,
+            selections: groups.iter().enumerate().flat_map(select).collect(),
+            temperatures: groups.iter().map(|group| group.0).collect(),
+            level,
+        }
+    }
+
+    pub fn tests(&self) -> impl Iterator<Item = &'a Test> + Clone {
+        self.selections.iter().map(|(_, selection)| selection.test)
+    }
+
+    /// The value that the user fixes a constant at.
+    pub fn fixed(&self, name: &str) -> Option<f64> {
+        self.job.choices.fix.iter().rev().find(|fix| fix.0.trim().eq_ignore_ascii_case(name))?.1
+    }
+
+    /// The first estimates, or the user's start in their place.
+    pub fn first(&self) -> Estimate {
+        let Some(start) = self.start else { return self.estimate() };
+        // The estimates know what these tests can tell of this model.
+        let assumed = self.estimate().assumed;
+        Estimate {
+            set: Set::of(start, self.temperatures[0]),
+            others: Vec::new(),
+            assumed,
+            method: "The given material.".into(),
+        }
+    }
+
+    /// The problem that starts at `set`, with all tests, and moves the constants that `is_free` names.
+    fn problem(&self, set: &Set, wishes: &[Wish], is_free: impl Fn(&str, &str) -> bool) -> Problem<'_> {
+        let (model, shape) = (self.job.model, set.shape(self.job.model));
+        let owners: Vec<usize> = (0..self.temperatures.len())
+            .map(|group| if self.temperatures.len() > 1 { self.owner(group) } else { 0 })
+            .collect();
+        let mut base = vec![set.values(model); self.temperatures.len()];
+        for (group, values) in base.iter_mut().enumerate().skip(1) {
+            let young = |group: usize| {
+                self.start.map_or_else(
+                    || self.young(Some(owners[group])),
+                    |start| start.values_at(self.temperatures[group])[0],
+                )
+            };
+            values[0] *= young(group) / young(0);
+        }
+        let mut parameters = Vec::new();
+        for (slot, (constant, term)) in model.spec().slots(shape).enumerate() {
+            let wish = wishes.get(slot).cloned().unwrap_or_default();
+            if let Some(Some(value)) = wish.fixed {
+                base.iter_mut().for_each(|values| values[slot] = value);
+            }
+            if wish.fixed.is_none() && (wish.freed || is_free(constant.name, &label(constant, term))) {
+                // Only E has a value of its own at each temperature.
+                let groups = if slot == 0 && base.len() > 1 {
+                    (0..base.len())
+                        .filter(|&group| owners[group] == group && self.elastic_tests(Some(group)).next().is_some())
+                        .map(Some)
+                        .collect()
+                } else {
+                    vec![None]
+                };
+                parameters.extend(groups.into_iter().map(|group| Parameter {
+                    group,
+                    ..Parameter::new(constant, slot, base[group.unwrap_or(0)][slot], self.level, wish.limits)
+                }));
+            }
+        }
+        Problem {
+            model,
+            shape,
+            base,
+            owners,
+            parameters,
+            tests: self.selections.iter().map(|(group, selection)| (*group, selection)).collect(),
+            tolerance: ROUGH,
+        }
+    }
+
+    /// The problem that starts at `set`, as the user and `assumed` leave it.
+    pub fn full_problem(&self, set: &Set, assumed: &[String]) -> Result<Problem<'_>> {
+        let wishes = wishes(self.job.model.spec(), set.shape(self.job.model), &self.job.choices)?;
+        Ok(self.problem(set, &wishes, |name, label| !assumed.iter().any(|assumed| assumed == name || assumed == label)))
+    }
+
+    pub fn cost(&self, set: &Set) -> f64 {
+        self.problem(set, &[], |_, _| false).cost(&[])
+    }
+
+    pub fn simulate(&self, set: &Set, selection: &Selection) -> Option<Vec<f64>> {
+        Problem { tests: vec![(0, selection)], ..self.problem(set, &[], |_, _| false) }.responses(&[])?.pop()
+    }
+
+    /// `set`, made stronger if it must be to carry the stresses that were applied.
+    pub fn able_to_carry(&self, set: &Set) -> Set {
+        let stronger = (0..8).map(|i| set.scaled(&["yield_stress", "C", "Q"], 1.15f64.powi(i)));
+        let is_loaded = self.tests().flat_map(|test| &test.channels).any(|channel| channel.by_stress);
+        stronger.into_iter().find(|set| !is_loaded || self.cost(set).is_finite()).unwrap_or(set.clone())
+    }
+
+    /// `set` with some of its constants fitted roughly, to some of the tests.
+    pub fn improved(&self, set: &Set, names: &[&str], suits: &dyn Fn(&Test) -> bool) -> Set {
+        if self.start.is_some() {
+            return set.clone();
+        }
+        let mut problem = self.problem(set, &[], |name, _| names.contains(&name) && self.fixed(name).is_none());
+        problem.tests.retain(|(_, selection)| suits(selection.test));
+        // A group of constants is not to make up for all the others.
+        problem
+            .parameters
+            .iter_mut()
+            .for_each(|parameter| parameter.bounds = [parameter.bounds[0].max(-1.5), parameter.bounds[1].min(1.5)]);
+        let refined = problem.refine(&vec![0.0; problem.parameters.len()], Patience(6, 2e-2), self.monitor);
+        let improved = Set::from_values(problem.model, problem.shape, &problem.values(&refined.coordinates, 0));
+        if self.cost(&improved) < self.cost(set) { improved } else { set.clone() }
+    }
+
+    /// Scouts roughly from every start, then refines the best to the end.
+    pub fn solve(&self, starts: &[Set], assumed: &[String]) -> Result<Solution<'_>> {
+        let scout = |set: &Set| {
+            let problem = self.full_problem(&self.able_to_carry(set), assumed)?;
+            let refined = problem.refine(&vec![0.0; problem.parameters.len()], SCOUTING, self.monitor);
+            Ok(Solution { problem, refined })
+        };
+        let mut scouted: Vec<Solution> = starts.par_iter().map(scout).collect::<Result<_>>()?;
+        // Of starts that do equally well the first is kept, so that rounding does not choose.
+        let least = scouted.iter().map(|solution| solution.refined.cost).fold(f64::INFINITY, f64::min);
+        let best = scouted
+            .iter()
+            .position(|solution| solution.refined.cost <= 1.002 * least + 1e-10)
+            .filter(|_| least.is_finite());
+        let Solution { mut problem, refined } = scouted.swap_remove(best.ok_or_else(cannot_follow)?);
+        problem.tolerance = FINE;
+        let refined = problem.refine(&refined.coordinates, THOROUGH, self.monitor);
+        if refined.cost.is_finite() { Ok(Solution { problem, refined }) } else { Err(cannot_follow()) }
+    }
+}
+
+pub(super) fn cannot_follow() -> Error {
+    Error::new("no starting material can follow these tests")
+        .help("check them with `flowrule inspect`; loosen any --fix or --bound; try --control strain, or --start")
+}

@@ -1,0 +1,255 @@
+//! The verdict on a fit: as text for a terminal, and as one HTML page.
+
+use std::fmt::Write;
+
+use super::{Axis, Chart, Page, Sheet, Style, significant};
+use crate::fit::{Compared, Fit, FitJob, Kind, Match, Part, Standing, Study};
+use crate::input::listed;
+use crate::tensor::{STRAINS, STRESSES};
+
+/// Correlations from this size on are named.
+const STRONG: f64 = 0.98;
+
+fn constants(part: &Part) -> Sheet {
+    let mut sheet = Sheet::new(["constant", "first estimate", "fitted", "95 % from", "to", ""]);
+    for found in &part.constants {
+        let [low, high] = found.interval.map_or(Default::default(), |ends| ends.map(|end| significant(end, 4)));
+        let standing = match found.standing {
+            Standing::Undetermined => "undetermined",
+            Standing::AtBound => "at a bound",
+            Standing::Fixed => "fixed",
+            Standing::Assumed => "assumed",
+            Standing::Estimated => "not refined",
+            Standing::Fitted => "",
+        };
+        sheet.add([
+            &found.name,
+            &significant(found.first, 4),
+            &significant(found.value, 6),
+            &low,
+            &high,
+            &standing.to_owned(),
+        ]);
+    }
+    sheet
+}
+
+fn file_name(path: &str) -> &str {
+    path.rsplit(['/', '\\']).next().unwrap_or(path)
+}
+
+fn matches(part: &Part) -> Sheet {
+    let mut sheet = Sheet::new(["test", "kind", "of", "points", "r2 before", "r2 after", "RMS error, % of peak"]);
+    for one in &part.matches {
+        let [before, after] = one.r_squared().map(|r| if r > -100.0 { format!("{r:.5}") } else { "-".into() });
+        let response = one.test.channels[one.channel].response();
+        sheet.add([
+            file_name(&one.test.name),
+            &one.test.kind.to_string(),
+            response,
+            &one.points.len().to_string(),
+            &before,
+            &after,
+            &significant(100.0 * one.error(), 3),
+        ]);
+    }
+    sheet
+}
+
+fn strong_correlations(part: &Part) -> Option<String> {
+    let rows = part.correlations.iter().enumerate();
+    let mut pairs: Vec<_> = rows
+        .flat_map(|(i, (name, row))| (0..i).map(move |j| (row[j], &part.correlations[j].0, name)))
+        .filter(|pair| pair.0.abs() >= STRONG)
+        .collect();
+    pairs.sort_by(|a, b| b.0.abs().total_cmp(&a.0.abs()));
+    let named = listed(pairs.iter().take(6).map(|(correlation, a, b)| format!("{a} and {b} ({correlation:.3})")));
+    (!pairs.is_empty()).then(|| {
+        format!(
+            "Strongly correlated, so change them only together: {named}{}.",
+            if pairs.len() > 6 { ", and more" } else { "" }
+        )
+    })
+}
+
+fn study(part: &Part, study: &Study) -> Sheet {
+    let mut sheet = Sheet::new(["constant"].into_iter().chain(study.runs.iter().map(|run| run.0.as_str())));
+    for (i, found) in part.constants.iter().enumerate().filter(|(_, found)| found.interval.is_some()) {
+        sheet.add([found.name.clone()].into_iter().chain(study.runs.iter().map(|run| significant(run.2[i], 4))));
+    }
+    sheet.add(["misfit, %".to_owned()].into_iter().chain(study.runs.iter().map(|run| significant(100.0 * run.1, 3))));
+    sheet
+}
+
+impl Fit {
+    /// The verdict, as text. The warnings are apart: see [`warnings`](Self::warnings).
+    pub fn summary(&self) -> String {
+        let mut text = String::new();
+        for part in &self.parts {
+            text.extend(part.temperature.map(|temperature| format!("At T = {temperature}\n")));
+            let _ = writeln!(text, "{}\n{}", constants(part), matches(part));
+            text.extend(strong_correlations(part).map(|line| line + "\n\n"));
+            text.extend(part.studies.iter().map(|one| format!("{}\n{}\n", one.title, study(part, one))));
+        }
+        text
+    }
+
+    /// All that the user must know before using the result.
+    pub fn warnings(&self) -> Vec<String> {
+        let interrupted =
+            self.is_interrupted.then(|| "The fit was interrupted: this is the best result so far.".to_owned());
+        let of_part = |part: &Part| {
+            part.warnings
+                .iter()
+                .map(|warning| part.temperature.map_or(String::new(), |t| format!("At T = {t}: ")) + warning)
+                .collect::<Vec<_>>()
+        };
+        interrupted.into_iter().chain(self.parts.iter().flat_map(of_part)).chain(self.material.warnings()).collect()
+    }
+
+    /// The fitted material file, which says where it came from.
+    pub fn material_file(&self, job: &FitJob) -> String {
+        let about = format!(
+            "Fitted by flowrule {} to {}.",
+            env!("CARGO_PKG_VERSION"),
+            listed(job.tests.iter().map(|test| file_name(&test.name)))
+        );
+        [about]
+            .iter()
+            .chain(&self.warnings())
+            .map(|line| format!("# {}\n", line.replace(char::is_control, " ")))
+            .collect::<String>()
+            + &self.material.to_toml()
+    }
+
+    /// The verdict, as one HTML page.
+    pub fn html(&self, job: &FitJob) -> String {
+        let mut page = Page::new(&format!("flowrule: fit of {}", job.model.spec().name));
+        page.element("h2", "What you must know");
+        page.list(
+            &Some(self.warnings())
+                .filter(|warnings| !warnings.is_empty())
+                .unwrap_or(vec!["The tests determine every constant.".into()]),
+        );
+        for part in &self.parts {
+            let at = part.temperature.map_or(String::new(), |temperature| format!(" at T = {temperature}"));
+            page.element("h2", &format!("Constants{at}"));
+            page.table(&constants(part));
+            page.element("p", &format!("First estimates: {} The intervals allow for residuals that are correlated along a curve. They assume that the model is right, and do not cover the scatter between specimens.", part.method));
+            page.table(&matches(part));
+            for one in &part.matches {
+                page.element("h2", &format!("{}: {}", file_name(&one.test.name), one.test.description()));
+                let reading =
+                    job.tests.iter().position(|test| test.name == one.test.name).map(|i| job.readings[i].clone());
+                page.list(&reading.into_iter().chain(one.test.notes.iter().cloned()).collect::<Vec<_>>());
+                page.charts(&charts(one));
+            }
+            if !part.correlations.is_empty() {
+                page.element("h2", &format!("Correlations{at}"));
+                strong_correlations(part).inspect(|line| page.element("p", line));
+                let mut sheet = Sheet::new([""].into_iter().chain(part.correlations.iter().map(|row| row.0.as_str())));
+                for (i, (name, row)) in part.correlations.iter().enumerate() {
+                    sheet.add([name.clone()].into_iter().chain(row[..=i].iter().map(|x| format!("{x:.2}"))));
+                }
+                page.table(&sheet);
+            }
+            for one in &part.studies {
+                page.element("h2", &format!("{}{at}", one.title));
+                page.table(&study(part, one));
+            }
+        }
+        page.element("h2", "The material file");
+        page.element("pre", &self.material.to_toml());
+        page.finish()
+    }
+}
+
+/// Measured against fitted, in the views that suit the test.
+fn charts(one: &Match) -> Vec<Chart> {
+    let (test, channel) = (&one.test, &one.test.channels[one.channel]);
+    let (strain, stress) = (
+        format!("strain {} (%)", if channel.is_inelastic { "ep11" } else { STRAINS[channel.component] }),
+        format!("stress {}", STRESSES[channel.component]),
+    );
+    let (response, factor) = if channel.by_stress { (strain.as_str(), 100.0) } else { (stress.as_str(), 1.0) };
+    let clock = if test.has_time { "time" } else { "row" };
+    let compare = |mut chart: Chart, curve: &dyn Fn(fn(&Compared) -> f64) -> Vec<(f64, f64)>| {
+        chart.add("measured", Style::Dots, 1, curve(|point| point.measured));
+        // A first estimate that is far off would flatten the rest.
+        chart.add(
+            "first estimate",
+            Style::Dashes,
+            2,
+            if one.r_squared()[0] > -1.0 { curve(|point| point.first) } else { Vec::new() },
+        );
+        chart.add("fitted", Style::Line, 0, curve(|point| point.fitted));
+        chart
+    };
+    let loops = |title: &str, points: &[Compared]| {
+        let place = |point: &Compared, value: f64| {
+            if channel.by_stress {
+                (100.0 * value, channel.driven[point.row])
+            } else {
+                (100.0 * channel.driven[point.row], value)
+            }
+        };
+        compare(Chart::new(title, &strain, &stress), &|of| points.iter().map(|point| place(point, of(point))).collect())
+    };
+    let in_time = |title: &str, points: &[Compared]| {
+        compare(Chart::new(title, clock, response), &|of| {
+            points.iter().map(|point| (test.time[point.row] - test.time[points[0].row], factor * of(point))).collect()
+        })
+    };
+
+    let cycles: Vec<&[Compared]> = one.points.chunk_by(|a, b| test.cycles[a.row] == test.cycles[b.row]).collect();
+    let mut charts = Vec::new();
+    if test.kind == Kind::FlowStresses {
+        let rate = |row: usize| (channel.driven[row] - channel.driven[row - 1]) / (test.time[row] - test.time[row - 1]);
+        let chart = Chart::new("Flow stress", Axis { label: "strain rate".into(), logarithmic: true }, &stress);
+        return vec![compare(chart, &|of| one.points.iter().map(|point| (rate(point.row), of(point))).collect())];
+    } else if test.kind == Kind::Creep {
+        charts.push(in_time("Creep", &one.points));
+    } else if cycles.len() < 3 {
+        charts.push(loops("Stress against strain", &one.points));
+    } else {
+        charts.extend(
+            [0, cycles.len() / 2, cycles.len() - 1]
+                .map(|i| loops(&format!("Cycle {}", test.cycles[cycles[i][0].row]), cycles[i])),
+        );
+        let summary = |cycle: &[Compared], of: fn(&Compared) -> f64| {
+            let (least, greatest) = cycle
+                .iter()
+                .map(of)
+                .fold((f64::INFINITY, f64::NEG_INFINITY), |(least, greatest), x| (least.min(x), greatest.max(x)));
+            (
+                f64::from(test.cycles[cycle[0].row]),
+                if channel.by_stress { 50.0 * (least + greatest) } else { greatest - least },
+            )
+        };
+        let chart = Chart::new(if channel.by_stress { "Mean strain" } else { "Stress range" }, "cycle", response);
+        charts.push(compare(chart, &|of| cycles.iter().map(|cycle| summary(cycle, of)).collect()));
+    }
+    if one.channel == 0 && !channel.by_stress {
+        let ends = test
+            .holds
+            .first()
+            .map(|hold| ("First hold", hold))
+            .into_iter()
+            .chain(test.holds[test.holds.len().min(1)..].last().map(|hold| ("Last hold", hold)));
+        charts.extend(ends.map(|(title, hold)| {
+            in_time(title, &one.points.iter().copied().filter(|point| hold.contains(&point.row)).collect::<Vec<_>>())
+        }));
+    }
+    let mut residuals = Chart::new("Residuals: fitted less measured", clock, response);
+    // A stride that shares no factor with the points of a cycle shows all their phases.
+    let stride = (one.points.len().div_ceil(400)..)
+        .find(|stride| [2, 3, 5].iter().all(|factor| stride % factor != 0))
+        .unwrap_or(1);
+    residuals.add(
+        "",
+        Style::Dots,
+        0,
+        one.points.iter().step_by(stride).map(|point| (test.time[point.row], factor * (point.fitted - point.measured))),
+    );
+    charts.into_iter().chain([residuals]).collect()
+}
