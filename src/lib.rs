@@ -1,19 +1,44 @@
-//! flowrule
-#[cfg(feature = "cli")]
-pub mod driver;
-#[cfg(feature = "cli")]
-pub mod fit;
+//! Cyclic plasticity and viscoplasticity for finite-element solvers, with an update that controls its
+//! own error and still returns the exact tangent.
+//!
+//! A solver calls [`host::umat_`] or [`host::flowrule_update`]. From Rust, a [`host::Caller`] is one
+//! integration point:
+//!
+//! ```
+//! use flowrule::host::{Caller, Element};
+//! use flowrule::material::Material;
+//!
+//! let text = "model = 'chaboche'\nE = 2e5\nnu = 0.3\nyield_stress = 250\nC = 2e4\ngamma = 200";
+//! let steel = Material::parse("steel", text)?;
+//! let mut bar = Caller::new(&steel).in_element(Element::new(1, 0).unwrap());
+//!
+//! // One increment of 1 % strain, in 1 s, at 293 K.
+//! assert!(bar.call(&[0.01], 1.0, [293.0; 2]));
+//! let (stress, p) = (bar.stress[0], bar.statev[0]);
+//! assert!((stress - (250.0 + 100.0 * (1.0 - (-200.0 * p).exp()))).abs() < 0.3);
+//! # Ok::<(), flowrule::input::Error>(())
+//! ```
+//!
+//! The modules are layers, and each uses only those before it: [`number`], [`tensor`], [`input`],
+//! [`model`], [`integrate`], [`material`], [`host`], [`table`], [`driver`], [`fit`], [`report`],
+//! [`verify`]. Without the default feature `cli`, only what a solver needs is built.
+
 pub mod host;
-#[cfg(feature = "cli")]
-pub mod input;
 pub mod integrate;
 pub mod material;
 pub mod model;
 pub mod number;
+pub mod tensor;
+
+#[cfg(feature = "cli")]
+pub mod driver;
+#[cfg(feature = "cli")]
+pub mod fit;
+#[cfg(feature = "cli")]
+pub mod input;
 #[cfg(feature = "cli")]
 pub mod report;
 #[cfg(feature = "cli")]
 pub mod table;
-pub mod tensor;
 #[cfg(feature = "cli")]
 pub mod verify;

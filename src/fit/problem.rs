@@ -3,6 +3,7 @@
 use nalgebra::DMatrix;
 use rayon::prelude::*;
 
+use super::Kind;
 use super::parameter::Parameter;
 use super::selection::Selection;
 use crate::driver::Point;
@@ -19,7 +20,7 @@ pub(super) const ANCHOR: f64 = 2e-5;
 /// How many derivatives one simulation carries.
 const AT_ONCE: usize = 7;
 
-/// Tolerances for strain-controlled tests. Under stress control errors add up, so they are 10 times less.
+/// Tolerances. Over stress-controlled cycles errors add up, so there they are 10 times less.
 pub(super) const ROUGH: f64 = 2e-2;
 pub(super) const FINE: f64 = 3e-4;
 
@@ -67,11 +68,12 @@ impl Problem<'_> {
         };
         Props::decode(&props.encode()).ok()?;
         let channels = &selection.test.channels;
-        let tolerance = self.tolerance * if channels.iter().any(|channel| channel.by_stress) { 0.1 } else { 1.0 };
+        let ratchets = channels.iter().any(|channel| channel.by_stress) && selection.test.kind != Kind::Creep;
+        let tolerance = self.tolerance * if ratchets { 0.1 } else { 1.0 };
         // The integrator's caution with this model is meant for long increments, and a test has many rows.
         let tolerance = (tolerance * if self.model == ModelId::AbdelKarimOhno { 30.0 } else { 1.0 }).min(0.1);
         let (accuracy, mut point) =
-            (Accuracy { tolerance, controls_work: false, max_steps: 20_000 }, Point::new(&props));
+            (Accuracy { tolerance, controls_work: false, max_steps: 100_000 }, Point::new(&props));
         let mut responses = Vec::with_capacity(selection.legs.len() * channels.len());
         for leg in &selection.legs {
             point.advance(&props, values, accuracy, leg).ok()?;

@@ -179,8 +179,19 @@ impl<'a> Series<'a> {
     /// Scouts roughly from every start, then refines the best to the end.
     pub fn solve(&self, starts: &[Set], assumed: &[String]) -> Result<Solution<'_>> {
         let scout = |set: &Set| {
-            let problem = self.full_problem(&self.able_to_carry(set), assumed)?;
-            let refined = problem.refine(&vec![0.0; problem.parameters.len()], SCOUTING, self.monitor);
+            let mut problem = self.full_problem(&self.able_to_carry(set), assumed)?;
+            let origin = vec![0.0; problem.parameters.len()];
+            let mut refined = problem.refine(&origin, SCOUTING, self.monitor);
+            problem.tolerance = FINE;
+            // A rough simulation can step over a place where the model ends: then back off towards the start.
+            for share in [1.0, 0.8, 0.5, 0.0] {
+                let coordinates: Vec<f64> = refined.coordinates.iter().map(|x| share * x).collect();
+                refined.cost = problem.cost(&coordinates);
+                if refined.cost.is_finite() {
+                    refined.coordinates = coordinates;
+                    break;
+                }
+            }
             Ok(Solution { problem, refined })
         };
         let mut scouted: Vec<Solution> = starts.par_iter().map(scout).collect::<Result<_>>()?;
@@ -190,10 +201,9 @@ impl<'a> Series<'a> {
             .iter()
             .position(|solution| solution.refined.cost <= 1.002 * least + 1e-10)
             .filter(|_| least.is_finite());
-        let Solution { mut problem, refined } = scouted.swap_remove(best.ok_or_else(cannot_follow)?);
-        problem.tolerance = FINE;
+        let Solution { problem, refined } = scouted.swap_remove(best.ok_or_else(cannot_follow)?);
         let refined = problem.refine(&refined.coordinates, THOROUGH, self.monitor);
-        if refined.cost.is_finite() { Ok(Solution { problem, refined }) } else { Err(cannot_follow()) }
+        Ok(Solution { problem, refined })
     }
 }
 

@@ -54,6 +54,10 @@ impl Visitor for &mut Quick<'_> {
         } {
             return None;
         }
+        #[cfg(target_arch = "x86_64")]
+        if !super::avx2::available() {
+            return None;
+        }
         macro_rules! usual {
             ($lengths:expr; $($pattern:pat => $digits:literal,)*) => {
                 match $lengths {
@@ -96,9 +100,27 @@ fn hooke(lambda: f64, two_g: f64) -> [[f64; 6]; 6] {
     ]
 }
 
+/// Runs `body` as AVX2 code, on processors of that family.
+#[inline(always)]
+fn accelerated<T>(body: impl FnOnce() -> T) -> T {
+    // SAFETY: `visit`, the only way here, has checked for AVX2.
+    #[cfg(target_arch = "x86_64")]
+    return unsafe { super::avx2::enter(body) };
+    #[cfg(not(target_arch = "x86_64"))]
+    body()
+}
+
 impl Quick<'_> {
-    #[inline(never)]
+    #[inline(always)]
     fn serve<M: Model, const DIGITS: Digits>(&mut self) -> Option<()> {
+        accelerated(
+            #[inline(always)]
+            || self.predict::<M, DIGITS>(),
+        )
+    }
+
+    #[inline(always)]
+    fn predict<M: Model, const DIGITS: Digits>(&mut self) -> Option<()> {
         let shape = shape::<M, DIGITS>(self.props)?;
         let props = Props::isothermal::<M>(self.model, self.props, shape)?;
         let (layout, values) = (StateLayout::of::<M>(&props), props.constants.values);
@@ -130,10 +152,24 @@ impl Quick<'_> {
         if props.settings.tolerance != 0.0 || trial == start || M::Law::<'_, f64>::DIRECTIONAL {
             return None;
         }
-        catch_unwind(AssertUnwindSafe(|| self.step::<M, DIGITS>(&props, &elasticity, &trial))).ok()?
+        catch_unwind(AssertUnwindSafe(|| self.flow::<M, DIGITS>(&props, &elasticity, &trial))).ok()?
     }
 
+    /// Kept apart, so that an elastic call does not pay for its stack frame.
     #[inline(never)]
+    fn flow<M: Model, const DIGITS: Digits>(
+        &mut self,
+        props: &Props,
+        elasticity: &Elasticity<f64>,
+        trial: &Sym,
+    ) -> Option<()> {
+        accelerated(
+            #[inline(always)]
+            || self.step::<M, DIGITS>(props, elasticity, trial),
+        )
+    }
+
+    #[inline(always)]
     fn step<M: Model, const DIGITS: Digits>(
         &mut self,
         props: &Props,

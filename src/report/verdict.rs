@@ -174,7 +174,7 @@ fn charts(one: &Match) -> Vec<Chart> {
     let (response, factor) = if channel.by_stress { (strain.as_str(), 100.0) } else { (stress.as_str(), 1.0) };
     let clock = if test.has_time { "time" } else { "row" };
     let compare = |mut chart: Chart, curve: &dyn Fn(fn(&Compared) -> f64) -> Vec<(f64, f64)>| {
-        chart.add("measured", Style::Dots, 1, curve(|point| point.measured));
+        chart.add("test", Style::Dots, 1, curve(|point| point.measured));
         // A first estimate that is far off would flatten the rest.
         chart.add(
             "first estimate",

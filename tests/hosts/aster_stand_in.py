@@ -21,4 +21,4 @@ def function(**given):
 
 text = Path("job.comm").read_text()
 commands = dict.fromkeys(re.findall(r"([A-Z_]+)\(", text), dict)
-exec(text, commands | {"STAT_NON_LINE": analysis, "DEFI_FONCTION": function})
+exec(text, commands | {"STAT_NON_LINE": analysis, "DEFI_FONCTION": function})  # noqa: S102

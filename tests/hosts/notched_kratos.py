@@ -11,7 +11,7 @@ import KratosMultiphysics as km
 
 folder, mesh = Path(sys.argv[1]), json.loads(Path(sys.argv[2]).read_text())
 sys.path.insert(0, str(folder))
-import job  # noqa: E402
+import job
 
 model = km.Model()
 part = job.new_part(model, folder / "material.json", mesh["nodes"], mesh["elements"])

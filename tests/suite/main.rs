@@ -5,9 +5,15 @@ mod support;
 
 mod accuracy;
 mod batch;
+mod calibration;
 mod callers;
 mod campaign;
+mod command;
+mod files;
+mod manual;
+mod measured;
 mod physics;
 mod round_trips;
 mod solvers;
+mod stored;
 mod umat;

@@ -5,6 +5,7 @@ pub mod block;
 pub mod lab;
 pub mod meshes;
 pub mod random;
+pub mod timing;
 
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
@@ -127,4 +128,22 @@ pub fn stresses(mut point: Caller, cycle: &[[f64; 6]], cycles: usize, pieces: us
         history.extend(point.stress);
     }
     history
+}
+
+/// A scratch folder with these files.
+pub fn folder_with(files: &[(&str, &str)]) -> tempfile::TempDir {
+    let folder = tempfile::tempdir().unwrap();
+    files.iter().for_each(|(name, text)| std::fs::write(folder.path().join(name), text).unwrap());
+    folder
+}
+
+pub fn read(folder: &tempfile::TempDir, name: &str) -> String {
+    std::fs::read_to_string(folder.path().join(name)).unwrap()
+}
+
+/// One column of plain CSV.
+pub fn column(table: &str, heading: &str) -> Vec<f64> {
+    let mut lines = table.lines();
+    let place = lines.next().unwrap().split(',').position(|name| name == heading).expect(heading);
+    lines.map(|line| line.split(',').nth(place).unwrap().parse().unwrap()).collect()
 }

@@ -27,6 +27,8 @@ const EXAMPLES: &[(&str, &str)] = examples![
     "thermomechanical.toml",
     "made-up-steel.toml",
     "square.csv",
+    "simulated-cycles.csv",
+    "fit-job.toml",
     "combined-hardening.inp",
     "saved-point.toml",
     "caller.c",

@@ -165,7 +165,7 @@ pub fn run(args: &Run) -> Result<()> {
     let mut files: Vec<Output> = [csv].into_iter().chain(cycles).collect();
     if let Some(mut plot) = plot {
         let title = title.unwrap_or_else(|| format!("{} under {}", args.material.name(), stem(&args.load)));
-        let picture = svg(&title, &trace.charts(if is_measured { "measured" } else { "expected" }));
+        let picture = svg(&title, &trace.charts(if is_measured { "test" } else { "expected" }));
         plot.write_all(picture.as_bytes()).or_else(|error| failed(&plot.path, error))?;
         files.push(plot);
     }

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import KratosMultiphysics as km
-import KratosMultiphysics.GeoMechanicsApplication  # noqa: F401 (it registers the law)
+import KratosMultiphysics.GeoMechanicsApplication
 import KratosMultiphysics.StructuralMechanicsApplication as structural
 
 DISPLACEMENT = [km.DISPLACEMENT_X, km.DISPLACEMENT_Y, km.DISPLACEMENT_Z]

@@ -45,14 +45,17 @@ pub(super) fn estimate(series: &Series, estimate: &mut Estimate) {
         .chain([4.0 * reach(&curve)])
         .take(count + 1)
         .collect();
-    let slope = |i: usize| {
-        corners.get(i + 1).map_or(0.0, |&next| {
-            let next = next.min(reach(&curve));
-            (smooth.at(next) - smooth.at(corners[i])) / (next - corners[i])
-        })
+    let polygon = |corners: &[f64], set: &mut Set| {
+        let slope = |i: usize| {
+            corners.get(i + 1).map_or(0.0, |&next| {
+                let (from, to) = (corners[i].min(0.8 * reach(&curve)), next.min(reach(&curve)));
+                (smooth.at(to) - smooth.at(from)) / (to - from)
+            })
+        };
+        set.put("C", (0..count).map(|i| (slope(i) - slope(i + 1)).max(0.02 * series.level / corners[i + 1])))
+            .put("gamma", corners[1..].iter().map(|corner| 1.0 / corner));
     };
-    set.put("C", (0..count).map(|i| (slope(i) - slope(i + 1)).max(0.02 * series.level / corners[i + 1])))
-        .put("gamma", corners[1..].iter().map(|corner| 1.0 / corner));
+    polygon(&corners, set);
     put_voce(set, &voce, series.level);
     set.put("eta0", [TRIAL]).put("eta_inf", [TRIAL]).put("omega", [1.0]).put("chi", [0.0]);
     split_radius(series, set, smooth.start - hardened, smooth.start, rate);
@@ -93,7 +96,16 @@ pub(super) fn estimate(series: &Series, estimate: &mut Estimate) {
         }
         false => estimate.assumed.push("chi".into()),
     }
-    estimate.others = [2.0, 0.5].map(|factor| set.scaled(&["C", "gamma"], factor)).into();
+    // A fast back stress can hide in the yield stress and in a low E, so the other starts have one.
+    let spread = |(first, last): (f64, f64)| {
+        let corners = ratios(first * reach(&curve), last * reach(&curve), count.saturating_sub(1)).take(count);
+        let mut other = set.scaled(&["E"], 1.05);
+        polygon(&[0.0].into_iter().chain(corners).collect::<Vec<_>>(), &mut other);
+        let (mut moduli, hidden) = (other.list("C").to_vec(), 0.2 * set.get("yield_stress"));
+        moduli.iter_mut().zip(other.list("gamma")).take(1).for_each(|(c, gamma)| *c += hidden * gamma);
+        other.put("C", moduli).scaled(&["yield_stress"], 0.8)
+    };
+    estimate.others = [(0.03, 1.5), (0.08, 3.0)].map(spread).into();
     estimate.method = "Halama: C and gamma from a polygon through a late branch (eqs 12-16); one trial run at constant mu turns the ratchet rate into mu(p) (eq 17); chi last, from the non-proportional test.".into();
 }
 

@@ -1,0 +1,156 @@
+//! Time, instructions and error of the built library through `umat_`, beside any other UMATs.
+
+#[path = "../tests/support/mod.rs"]
+mod support;
+
+use std::hint::black_box;
+use std::path::PathBuf;
+use std::process::Command;
+
+use clap::Parser;
+use flowrule::host::{Caller, Umat};
+use flowrule::report::{Axis, Chart, Style, svg};
+use support::timing::{arguments, least_times};
+use support::{distance, library, material, peak, stresses, workload};
+
+const LAWS: [(&str, &str); 3] = [("p91", "p91-600c"), ("steel3", "steel3"), ("perzyna", "al-120c-perzyna")];
+const CYCLES: usize = 20;
+
+#[derive(Parser)]
+struct Options {
+    /// Another UMAT for p91, steel3 or perzyna
+    #[arg(long, value_name = "LAW,LABEL,LIBRARY,SYMBOL,NSTATV,PROPS...")]
+    peer: Vec<String>,
+    /// Count instructions too, with valgrind
+    #[arg(long)]
+    instructions: bool,
+    /// Plot error against cost on the circle
+    #[arg(long, value_name = "OUT.svg")]
+    plot: Option<PathBuf>,
+    /// What valgrind runs: law, entrant, path, increments and cycles
+    #[arg(long, hide = true, num_args = 5)]
+    only: Vec<usize>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Path {
+    Proportional,
+    Circle,
+    /// The circle, shrunk to stay within any yield surface.
+    Elastic,
+}
+const PATHS: [Path; 3] = [Path::Proportional, Path::Circle, Path::Elastic];
+
+impl Path {
+    fn cycle(self, increments: usize) -> Vec<[f64; 6]> {
+        let scale = if self == Path::Elastic { 1e-5 } else { 1.0 };
+        workload(self != Path::Proportional, increments).into_iter().map(|strain| strain.map(|x| scale * x)).collect()
+    }
+}
+
+#[allow(unsafe_code)]
+fn loaded(point: Caller, library: impl Into<PathBuf>, symbol: &str) -> Caller {
+    // SAFETY: the user vouches that the symbol is a UMAT, and the library is never unloaded.
+    unsafe {
+        let library = Box::leak(Box::new(libloading::Library::new(library.into()).expect("the library loads")));
+        point.calling(*library.get::<Umat>(symbol).expect("the symbol exists"))
+    }
+}
+
+fn ours(law: usize, tolerance: f64) -> Caller {
+    loaded(Caller::new(&material(LAWS[law].1).with_tolerance(tolerance).unwrap()), library(), "umat_")
+}
+
+fn entrants(law: usize, options: &Options) -> Vec<(String, Caller)> {
+    let peer = |fields: Vec<&str>| {
+        let props = fields[5..].iter().map(|x| x.parse().expect("PROPS are numbers")).collect();
+        let point = Caller::with_props(props, fields[4].parse().expect("NSTATV is a count"));
+        (fields[1].to_owned(), loaded(point, fields[2], fields[3]))
+    };
+    let peers = options.peer.iter().map(|text| text.split(',').collect::<Vec<_>>());
+    [("flowrule".into(), ours(law, 1e-3)), ("flowrule, one step".into(), ours(law, 0.0))]
+        .into_iter()
+        .chain(peers.filter(|fields| fields[0] == LAWS[law].0).map(peer))
+        .collect()
+}
+
+fn run(point: &Caller, cycle: &[[f64; 6]], cycles: usize, pieces: usize) -> Vec<f64> {
+    black_box(stresses(point.clone(), cycle, cycles, pieces, 293.0))
+}
+
+/// The instructions of one call, within the UMAT alone.
+fn instructions(options: &Options, case: [usize; 4]) -> Option<usize> {
+    let (law, entrant) = (LAWS[case[0]].0, case[1]);
+    let mut symbols =
+        options.peer.iter().filter(|peer| peer.starts_with(law)).filter_map(|peer| peer.split(',').nth(3));
+    let symbol = if entrant < 2 { "umat_" } else { symbols.nth(entrant - 2)? };
+    let output = Command::new("valgrind")
+        .args(["--tool=callgrind", "--callgrind-out-file=/dev/null", &format!("--toggle-collect={symbol}")])
+        .arg(std::env::current_exe().ok()?)
+        .args(arguments())
+        .arg("--only")
+        .args(case.into_iter().chain([CYCLES]).map(|x| x.to_string()))
+        .output()
+        .expect("valgrind is installed");
+    let total: usize =
+        String::from_utf8_lossy(&output.stderr).split_once("Collected :")?.1.split_whitespace().next()?.parse().ok()?;
+    Some(total / (CYCLES * case[3]))
+}
+
+/// The nanoseconds an increment, and the greatest error in percent of the peak, of each point with its pieces.
+fn measure(law: usize, cycle: &[[f64; 6]], points: &[(&Caller, usize)]) -> Vec<(f64, f64)> {
+    let exact = run(&ours(law, 1e-7), cycle, CYCLES, 1);
+    let once = |which: usize| run(points[which].0, cycle, CYCLES, points[which].1);
+    let times = least_times(points.len(), 15, |which| drop(once(which)));
+    let error = |which: usize| 100.0 * distance(&once(which), &exact) / peak(exact.iter().copied());
+    (0..points.len()).map(|which| (1e9 * times[which] / (CYCLES * cycle.len()) as f64, error(which))).collect()
+}
+
+fn table(options: &Options, law: usize) {
+    let entrants = entrants(law, options);
+    for (path, increments) in [(0, 100), (1, 100), (1, 20), (2, 100)] {
+        // At 20 increments the others are also run with each split 100 times, to reach a like accuracy.
+        let split = (1..entrants.len().min(3)).filter(|_| increments == 20).map(|entrant| (entrant, 100));
+        let cases: Vec<_> = (0..entrants.len()).map(|entrant| (entrant, 1)).chain(split).collect();
+        let points: Vec<_> = cases.iter().map(|&(entrant, pieces)| (&entrants[entrant].1, pieces)).collect();
+        let results = measure(law, &PATHS[path].cycle(increments), &points);
+        println!("\n{}, {:?}, {increments} increments a cycle", LAWS[law].0, PATHS[path]);
+        println!("{:28}{:>9}{:>11}{:>11}{:>10}{:>14}", "", "ns", "/ default", "/ one step", "error %", "instructions");
+        for (&(entrant, pieces), (time, error)) in cases.iter().zip(&results) {
+            let label = entrants[entrant].0.clone() + if pieces > 1 { ", split" } else { "" };
+            let is_counted = options.instructions && pieces == 1;
+            let count = is_counted.then(|| instructions(options, [law, entrant, path, increments])).flatten();
+            let count = count.map_or(String::new(), |count| count.to_string());
+            let (default, one) = (time / results[0].0, time / results[1].0);
+            println!("{label:28}{time:9.0}{default:11.2}{one:11.2}{error:10.4}{count:>14}");
+        }
+    }
+}
+
+fn chart(options: &Options, law: usize) -> Chart {
+    let axis = |label: &str| Axis { label: label.into(), logarithmic: true };
+    let mut chart =
+        Chart::new(LAWS[law].0, axis("time for one increment, ns"), axis("greatest stress error, % of peak"));
+    let cycle = Path::Circle.cycle(20);
+    let tolerances = [1e-2, 1e-3, 1e-4, 1e-5].map(|tolerance| ours(law, tolerance));
+    let curve = measure(law, &cycle, &tolerances.each_ref().map(|point| (point, 1)));
+    chart.add("flowrule, tolerance 1e-2 to 1e-5", Style::Marked, 0, curve);
+    for (colour, (label, point)) in entrants(law, options).iter().enumerate().skip(1) {
+        let curve = measure(law, &cycle, &[1, 3, 10, 30, 100].map(|pieces| (point, pieces)));
+        chart.add(format!("{label}, split 1 to 100"), Style::Marked, colour, curve);
+    }
+    chart
+}
+
+fn main() {
+    let options = Options::parse_from(["umat".to_owned()].into_iter().chain(arguments()));
+    if let [law, entrant, path, increments, cycles] = options.only[..] {
+        run(&entrants(law, &options)[entrant].1, &PATHS[path].cycle(increments), cycles, 1);
+        return;
+    }
+    (0..LAWS.len()).for_each(|law| table(&options, law));
+    if let Some(file) = &options.plot {
+        let title = "Error against cost: a circular strain path, 20 increments a cycle";
+        std::fs::write(file, svg(title, &[chart(&options, 0), chart(&options, 1)])).unwrap();
+    }
+}

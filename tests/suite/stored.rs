@@ -1,0 +1,53 @@
+//! What users have stored must keep its meaning. The files in `tests/stored` are never edited: a new
+//! format gets a new folder. Their results are records of a release, not references.
+
+use std::fs;
+
+use flowrule::host::Caller;
+use flowrule::material::Material;
+
+use crate::support::*;
+
+#[test]
+fn materials_and_loads_of_format_1_give_their_results() {
+    let folder = project("tests/stored/1");
+    for name in MODELS {
+        for (load, result) in [("programme.toml", "programme"), ("table.csv", "table")] {
+            let now = succeeded(flowrule(&folder, &["run", &format!("{name}.toml"), load]));
+            let then = fs::read_to_string(folder.join(format!("results/{name}-{result}.csv"))).unwrap();
+            for heading in then.lines().next().unwrap().split(',') {
+                let (now, then) = (column(&now, heading), column(&then, heading));
+                assert!(distance(&now, &then) <= 2e-4 * peak(then) + 1e-9, "{name}, {load}, {heading}");
+            }
+        }
+    }
+}
+
+const MODELS: [&str; 5] = ["perzyna", "chaboche", "bodner-partom", "abdelkarim-ohno", "matmod-4v"];
+
+#[test]
+fn an_analysis_restarts_from_props_and_statev_of_layout_1() {
+    for name in MODELS {
+        let text = fs::read_to_string(project(&format!("tests/stored/1/results/{name}-restart.json"))).unwrap();
+        let stored: std::collections::HashMap<String, Vec<f64>> = serde_json::from_str(&text).unwrap();
+        let from_file = Material::open(project(&format!("tests/stored/1/{name}.toml"))).unwrap();
+        assert_eq!(Material::from_props(&stored["props"]).unwrap().props().encode(), from_file.props().encode());
+
+        let mut point = Caller::with_props(stored["props"].clone(), 0);
+        (point.statev, point.stress) = (stored["statev"].clone(), stored["stress"][..].try_into().unwrap());
+        assert!(point.call(&stored["dstran"], stored["dtime"][0], stored["temperatures"][..].try_into().unwrap()));
+        for (now, then) in [(&point.stress[..], &stored["new_stress"]), (&point.statev[..7], &stored["new_strains"])] {
+            assert!(distance(now, then) <= 1e-3 * peak(then.iter().copied()), "{name}");
+        }
+    }
+}
+
+#[test]
+fn a_fit_job_of_format_1_finds_the_constants_of_its_simulated_test() {
+    let (folder, job) = (folder_with(&[]), project("tests/stored/1/job.toml"));
+    succeeded(flowrule(folder.path(), &["fit", job.to_str().unwrap(), "-o", "m.toml"]));
+    let fitted = material(&read(&folder, "m.toml"));
+    for (name, expected) in [("E", 2e5), ("nu", 0.29), ("yield_stress", 200.0), ("C", 2e4), ("gamma", 200.0)] {
+        approx::assert_relative_eq!(fitted.constant(name, 0.0)[0], expected, max_relative = 1e-3);
+    }
+}
