@@ -249,6 +249,9 @@ impl Series<'_> {
                 false => "The tests have one rate and no hold, so K and n cannot be determined, and the law is fitted as rate-independent.".into(),
             });
         }
+        if part.constants.iter().any(|found| found.name == "K" && found.value < 0.0) {
+            warnings.push("K and n are negative. Such a law has no elastic range, and creeps under any stress: use it only at the tested rates, or forbid it with --bound n=1:100.".into());
+        }
         if with(Standing::AtBound).next().is_some() {
             warnings.push(format!(
                 "At a bound: {}. The tests pull further; the model may lack something that they show.",

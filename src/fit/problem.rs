@@ -20,7 +20,7 @@ pub(super) const ANCHOR: f64 = 2e-5;
 /// How many derivatives one simulation carries.
 const AT_ONCE: usize = 7;
 
-/// Tolerances. Over stress-controlled cycles errors add up, so there they are 10 times less.
+/// Tolerances for strain-controlled tests.
 pub(super) const ROUGH: f64 = 2e-2;
 pub(super) const FINE: f64 = 3e-4;
 
@@ -68,8 +68,14 @@ impl Problem<'_> {
         };
         Props::decode(&props.encode()).ok()?;
         let channels = &selection.test.channels;
-        let ratchets = channels.iter().any(|channel| channel.by_stress) && selection.test.kind != Kind::Creep;
-        let tolerance = self.tolerance * if ratchets { 0.1 } else { 1.0 };
+        let tolerance = self.tolerance
+            * match (selection.test.kind, channels.iter().any(|channel| channel.by_stress)) {
+                // The tolerance refers to the elastic strain, which is small beside a creep strain.
+                (Kind::Creep, _) => 20.0,
+                // Over stress-controlled cycles errors add up.
+                (_, true) => 0.1,
+                (_, false) => 1.0,
+            };
         // The integrator's caution with this model is meant for long increments, and a test has many rows.
         let tolerance = (tolerance * if self.model == ModelId::AbdelKarimOhno { 30.0 } else { 1.0 }).min(0.1);
         let (accuracy, mut point) =

@@ -102,7 +102,8 @@ impl Problem<'_> {
         };
         let (mut idle, total) = (0, self.tests.iter().map(|(_, selection)| selection.test.weight).sum::<f64>());
         for _ in 0..iterations {
-            let outcome = stepper.step();
+            // After an error the stepper has no state left.
+            let Ok(outcome) = stepper.step() else { break };
             let Some((coordinates, cost)) =
                 stepper.state().current().map(|(coordinates, half)| (coordinates, 2.0 * half))
             else {
@@ -113,8 +114,8 @@ impl Problem<'_> {
                 (best.cost, best.coordinates) = (cost, coordinates.clone());
             }
             monitor.progress.iter().for_each(|report| report((best.cost / total).sqrt()));
-            best.is_converged = idle == 3 || matches!(outcome, Ok(StepOutcome::Stopped(_)));
-            if best.is_converged || outcome.is_err() || monitor.is_stopped() {
+            best.is_converged = idle == 3 || matches!(outcome, StepOutcome::Stopped(_));
+            if best.is_converged || monitor.is_stopped() {
                 break;
             }
         }

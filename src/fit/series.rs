@@ -11,9 +11,14 @@ use super::set::Set;
 use super::{FitJob, Test};
 use crate::input::{Error, Result};
 use crate::material::Material;
+use crate::model::ModelId;
 
 const SCOUTING: Patience = Patience(30, 2e-3);
-const THOROUGH: Patience = Patience(150, 1e-5);
+
+/// A gain of `1 / points` is one unit of chi squared, so much smaller ones mean nothing.
+fn thorough(points: usize) -> Patience {
+    Patience(150, (0.05 / points as f64).min(1e-4))
+}
 
 pub(super) struct Series<'a> {
     pub job: &'a FitJob,
@@ -89,6 +94,15 @@ impl<'a> Series<'a> {
         }
     }
 
+    /// Where a test shows the elastic line in many rows, `E` stays near its slope: a far higher `E`
+    /// with a fast back stress may suit the rest of the curve better, but it is not the metal's.
+    fn limits_of_young(&self, group: Option<usize>) -> Option<[f64; 2]> {
+        let is_clear = |test: &Test| test.elastic_line().is_some_and(|line| line.is_clear());
+        // MATMOD flows from the start, so its first slope is not E.
+        let applies = self.start.is_none() && self.job.model != ModelId::Matmod;
+        (applies && self.elastic_tests(group).any(is_clear)).then(|| [0.85, 1.15].map(|x| x * self.young(group)))
+    }
+
     /// The problem that starts at `set`, with all tests, and moves the constants that `is_free` names.
     fn problem(&self, set: &Set, wishes: &[Wish], is_free: impl Fn(&str, &str) -> bool) -> Problem<'_> {
         let (model, shape) = (self.job.model, set.shape(self.job.model));
@@ -121,9 +135,12 @@ impl<'a> Series<'a> {
                 } else {
                     vec![None]
                 };
-                parameters.extend(groups.into_iter().map(|group| Parameter {
-                    group,
-                    ..Parameter::new(constant, slot, base[group.unwrap_or(0)][slot], self.level, wish.limits)
+                parameters.extend(groups.into_iter().map(|group| {
+                    let limits = wish.limits.or_else(|| self.limits_of_young(group).filter(|_| slot == 0));
+                    Parameter {
+                        group,
+                        ..Parameter::new(constant, slot, base[group.unwrap_or(0)][slot], self.level, limits)
+                    }
                 }));
             }
         }
@@ -202,7 +219,8 @@ impl<'a> Series<'a> {
             .position(|solution| solution.refined.cost <= 1.002 * least + 1e-10)
             .filter(|_| least.is_finite());
         let Solution { problem, refined } = scouted.swap_remove(best.ok_or_else(cannot_follow)?);
-        let refined = problem.refine(&refined.coordinates, THOROUGH, self.monitor);
+        let points = self.selections.iter().map(|(_, selection)| selection.observations.len()).sum();
+        let refined = problem.refine(&refined.coordinates, thorough(points), self.monitor);
         Ok(Solution { problem, refined })
     }
 }

@@ -12,6 +12,8 @@ pub(super) struct Line {
     centre: (f64, f64),
     /// The sum of the squared deviations of `x`.
     pub spread: f64,
+    /// The number of points.
+    count: f64,
 }
 
 impl Line {
@@ -21,11 +23,16 @@ impl Line {
         let (spread, product) = points.fold((0.0, 0.0), |sums, (x, y)| {
             (sums.0 + (x - centre.0).powi(2), sums.1 + (x - centre.0) * (y - centre.1))
         });
-        Line { slope: if spread > 0.0 { product / spread } else { 0.0 }, centre, spread }
+        Line { slope: if spread > 0.0 { product / spread } else { 0.0 }, centre, spread, count }
     }
 
     pub fn over(x: &[f64], y: &[f64], rows: Range<usize>) -> Line {
         Line::through(rows.map(|row| (x[row], y[row])))
+    }
+
+    /// Whether it rests on enough points to be trusted.
+    pub fn is_clear(&self) -> bool {
+        self.count >= 10.0
     }
 
     pub fn at(&self, x: f64) -> f64 {

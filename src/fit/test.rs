@@ -348,6 +348,7 @@ impl Test {
                 .for_each(|values| values.truncate(rows));
             self.find_branches();
         }
+        self.remove_toe();
         if self.has_time {
             for (i, channel) in self.channels.iter_mut().enumerate() {
                 let holds = if i == 0 { self.holds.clone() } else { signal::holds(&self.time, &channel.driven) };

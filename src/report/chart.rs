@@ -178,7 +178,10 @@ impl Chart {
 
 /// XML has no place for control characters.
 fn clean(text: &str) -> String {
-    text.chars().map(|c| if c.is_control() || c >= '\u{fffe}' && c <= '\u{ffff}' { ' ' } else { c }).take(100).collect()
+    text.chars()
+        .map(|c| if c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}') { ' ' } else { c })
+        .take(100)
+        .collect()
 }
 
 fn span(values: impl Iterator<Item = f64>) -> std::ops::Range<f64> {

@@ -7,6 +7,9 @@ use crate::fit::{Compared, Fit, FitJob, Kind, Match, Part, Standing, Study};
 use crate::input::listed;
 use crate::tensor::{STRAINS, STRESSES};
 
+/// Picks the measured, the first or the fitted value.
+type Pick = fn(&Compared) -> f64;
+
 /// Correlations from this size on are named.
 const STRONG: f64 = 0.98;
 
@@ -173,7 +176,7 @@ fn charts(one: &Match) -> Vec<Chart> {
     );
     let (response, factor) = if channel.by_stress { (strain.as_str(), 100.0) } else { (stress.as_str(), 1.0) };
     let clock = if test.has_time { "time" } else { "row" };
-    let compare = |mut chart: Chart, curve: &dyn Fn(fn(&Compared) -> f64) -> Vec<(f64, f64)>| {
+    let compare = |mut chart: Chart, curve: &dyn Fn(Pick) -> Vec<(f64, f64)>| {
         chart.add("test", Style::Dots, 1, curve(|point| point.measured));
         // A first estimate that is far off would flatten the rest.
         chart.add(

@@ -75,13 +75,12 @@ fn what_one_loop_or_one_rate_cannot_tell_is_named() {
     let mut choices = Choices::default();
     choices.viscous = Some(true);
     let said = warnings(&fit_texts(ModelId::Chaboche, choices, &[text]));
-    assert!(said.contains("one rate and no hold, so K and n"), "{said}");
+    assert!(said.contains("one rate and no hold, so K, n and"), "{said}");
 }
 
 #[test]
 fn a_fit_is_the_same_in_pascals_and_when_repeated() {
-    let (text, fit) =
-        (loops(), |text: &String| fit_texts(ModelId::Chaboche, Choices::default(), &[text.clone()]).material);
+    let (text, fit) = (loops(), |text: &str| fit_texts(ModelId::Chaboche, Choices::default(), &[text.into()]).material);
     let rows = column(&text, "time").into_iter().zip(column(&text, "strain")).zip(column(&text, "stress"));
     let pascals: String = rows.map(|((time, strain), stress)| format!("{time},{strain},{}\n", 1e6 * stress)).collect();
     let (mega, plain) = (fit(&text), fit(&format!("time,strain,stress\n{pascals}")));
@@ -133,4 +132,18 @@ fn a_job_file_fits_several_temperatures_and_its_report_keeps_text_as_text() {
     }
     assert_eq!(fitted.constant("nu", 500.0), [0.29]);
     assert!(report.contains("a&amp;b.csv") && !report.contains("a&b") && !report.contains("<script"));
+}
+
+#[test]
+fn an_offset_of_the_extensometer_changes_no_constant() {
+    let truth = material("model = 'chaboche'\nE = 7e4\nnu = 0.3\nyield_stress = 200\nC = 1e4\ngamma = 200");
+    let rows = simulate(&truth, "step = [{type = 'tension', strain = 0.02, rate = 1e-3, rows = 400}]");
+    for offset in [-4e-4, 4e-4] {
+        let lines = rows.iter().map(|row| format!("{},{}\n", (row.strain[0] + offset).max(0.0), row.stress[0]));
+        let mut choices = Choices::default();
+        (choices.backstresses, choices.voce) = (Some(1), Some(0));
+        let found =
+            fit_texts(ModelId::Chaboche, choices, &[format!("strain,stress\n{}", lines.collect::<String>())]).material;
+        approx::assert_relative_eq!(found.values_at(0.0)[..], truth.values_at(0.0)[..], max_relative = 0.01);
+    }
 }

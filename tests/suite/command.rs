@@ -18,16 +18,16 @@ fn an_error_names_the_line_and_the_cure() {
         format!("{{type = 'repeat', count = 1, step = [{inner}]}}")
     });
     let cases = [
-        (steel("yield_stress", "yeild_stress"), PULL.to_owned(), ["m.toml:4", "yield_stress"]),
-        (steel("nu = 0.3", "nu = 0.5"), PULL.into(), ["m.toml:3", "below 0.5"]),
-        (steel("nu = 0.3", "nu = 0,3"), PULL.into(), ["m.toml:3", "decimal"]),
-        (steel("120, 5", "120"), PULL.into(), ["m.toml:8", "gamma"]),
-        (steel("b = 8", "b = 8\nK = 10\nn = -2"), PULL.into(), ["m.toml:", "sign"]),
-        (steel("chaboche", "chabosh"), PULL.into(), ["m.toml:1", "chaboche"]),
-        (STEEL3.into(), PULL.replace("rate = 1e-3, ", ""), ["l.toml:1", "how fast"]),
-        (STEEL3.into(), PULL.replace("10}", "1000000000000}"), ["l.toml:1", "rows"]),
-        (STEEL3.into(), format!("step = [{nested}]"), ["l.toml:1", "nested"]),
-        (STEEL3.into(), STEEL3.into(), ["l.toml:1", "material first"]),
+        (steel("yield_stress", "yeild_stress"), PULL.to_owned(), ["m.toml, line 4", "yield_stress"]),
+        (steel("nu = 0.3", "nu = 0.5"), PULL.into(), ["m.toml, line 3", "below 0.5"]),
+        (steel("nu = 0.3", "nu = 0,3"), PULL.into(), ["m.toml, line 3", "decimal"]),
+        (steel("120, 5", "120"), PULL.into(), ["m.toml, line 8", "gamma"]),
+        (steel("b = 8", "b = 8\nK = 10\nn = -2"), PULL.into(), ["m.toml, line ", "sign"]),
+        (steel("chaboche", "chabosh"), PULL.into(), ["m.toml, line 1", "chaboche"]),
+        (STEEL3.into(), PULL.replace("rate = 1e-3, ", ""), ["l.toml, line 1", "how fast"]),
+        (STEEL3.into(), PULL.replace("10}", "1000000000000}"), ["l.toml, line 1", "rows"]),
+        (STEEL3.into(), format!("step = [{nested}]"), ["l.toml, line 1", "nested"]),
+        (STEEL3.into(), STEEL3.into(), ["l.toml, line 1", "material first"]),
     ];
     for (material, load, words) in cases {
         let folder = folder_with(&[("m.toml", &material), ("l.toml", &load), ("out.csv", "mine")]);

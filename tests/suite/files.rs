@@ -53,8 +53,8 @@ fn a_table_means_the_same_however_it_is_saved() {
 #[test]
 fn a_table_that_is_unclear_is_refused() {
     for (table, word) in [
-        ("time,strain\n0,0\n1,0.001\n2,oops\n3,0.003\n", "t.csv:4"),
-        ("time,strain\n0,0\n2,0.001\n1,0.002\n", "t.csv:4"),
+        ("time,strain\n0,0\n1,0.001\n2,oops\n3,0.003\n", "t.csv, line 4"),
+        ("time,strain\n0,0\n2,0.001\n1,0.002\n", "t.csv, line 4"),
         ("time,strain (furlong)\n0,0\n1,1\n", "furlong"),
         ("time,Strain 1,Strain 2\n0,0,0\n1,0.001,0.002\n", "--column"),
         ("time,force (kN)\n0,0\n1,2\n", "--area"),
@@ -121,7 +121,8 @@ fn no_damaged_file_causes_a_panic() {
     let example = |name: &str| std::fs::read_to_string(project(&format!("examples/{name}"))).unwrap();
     let (steel, mut random) = (material("made-up-tmf"), Random::new(11));
     let is_card = |text: &str| import(text, None).is_ok();
-    let readers: [(String, &dyn Fn(&str) -> bool); 7] = [
+    type Accepts<'a> = &'a dyn Fn(&str) -> bool;
+    let readers: [(String, Accepts); 7] = [
         (example("made-up-steel.toml"), &|text| Material::parse("m", text).is_ok()),
         (example("thermomechanical.toml"), &|text| {
             Document::new("l", text).is_ok_and(|document| Programme::read(&document).is_ok())

@@ -13,7 +13,9 @@ fn follow(text: &str) -> usize {
     let lines = text.lines().map(str::trim);
     let commands =
         lines.filter_map(|line| line.strip_prefix("flowrule ").or(line.strip_prefix("cargo run --release -- ")));
-    commands.map(|command| succeeded(flowrule(folder.path(), &command.split(' ').collect::<Vec<_>>()))).count()
+    commands
+        .inspect(|command| drop(succeeded(flowrule(folder.path(), &command.split(' ').collect::<Vec<_>>()))))
+        .count()
 }
 
 fn pages() -> Vec<std::path::PathBuf> {

@@ -147,7 +147,7 @@ pub fn run(args: &Run) -> Result<()> {
     let (bar, started, mut is_closed) = (progress(load.rows(), "rows"), std::time::Instant::now(), false);
     let result = load.apply(&material, specimen, &mut |row| {
         recorder.add(row)?;
-        if recorder.rows % 16 == 0 && started.elapsed().as_millis() > 500 {
+        if recorder.rows.is_multiple_of(16) && started.elapsed().as_millis() > 500 {
             bar.set_position(recorder.rows);
         }
         is_closed = recorder.csv.is_none() && !needs_all_rows;
@@ -194,7 +194,8 @@ fn iterations(element: &Hexahedron) -> String {
     let counts = element.iterations.iter().enumerate().filter(|(_, count)| **count > 0);
     let (increments, total) =
         counts.clone().fold((0, 0), |sums, (iterations, count)| (sums.0 + count, sums.1 + iterations as u64 * count));
-    let (mean, most) = (total as f64 / increments.max(1) as f64, counts.last().map_or(0, |(iterations, _)| iterations));
+    let (mean, most) =
+        (total as f64 / increments.max(1) as f64, counts.map(|(iterations, _)| iterations).max().unwrap_or(0));
     format!(
         "element: {increments} increments, {total} Newton iterations (mean {mean:.2}, most {most}), {} cutbacks\n",
         element.cutbacks

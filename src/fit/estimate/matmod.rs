@@ -14,6 +14,9 @@ const INVERSE_A: f64 = 1.0 / 3667.26;
 /// Temperature, stress over E, and the logarithm of the rate.
 type Steady = (f64, f64, f64);
 
+/// A group of constants, and the tests that they are fitted to.
+type Stage<'a> = (&'a [&'static str], &'a dyn Fn(&Test) -> bool);
+
 /// The states of steady flow: at the end of creep holds, and of tension that has levelled off.
 fn steady_states(series: &Series) -> Vec<Steady> {
     let states = |strict: bool| -> Vec<Steady> {
@@ -78,7 +81,7 @@ pub(super) fn estimate(series: &Series, estimate: &mut Estimate) {
     let is_transient = |test: &Test| matches!(test.kind, Kind::Tension | Kind::Creep | Kind::Relaxation);
     let is_cyclic = |test: &Test| matches!(test.kind, Kind::StrainCycling | Kind::Ratcheting | Kind::TensionTorsion);
     let has_pause = |test: &Test| test.holds.len() > usize::from(test.kind == Kind::Creep);
-    let stages: [(&[&'static str], &dyn Fn(&Test) -> bool); 3] = [
+    let stages: [Stage; 3] = [
         (&["H4", "H5", "F_rho0", "A4", "A5"], &is_transient),
         (&["H2", "H3", "A2", "A3", "p2", "p3", "p4", "p5"], &is_cyclic),
         (&["C2", "C5"], &has_pause),
