@@ -124,9 +124,8 @@ impl History {
         let fits = |own: Scale| {
             self.temperature.iter().all(|t| (low - 25.0..=high + 25.0).contains(&(t + scale.zero() - own.zero())))
         };
-        let own = match options.temperature_unit.as_deref() {
-            Some(unit) if unit.eq_ignore_ascii_case("C") => Scale::Celsius,
-            Some(_) => Scale::Kelvin,
+        let own = match options.scale() {
+            Some(own) => own,
             None if props.model.spec().absolute_temperature || offset > 0.0 => Scale::Kelvin,
             None if fits(Scale::Kelvin) != fits(Scale::Celsius) => {
                 if fits(Scale::Kelvin) {

@@ -75,6 +75,10 @@ pub(super) enum Action {
         duration: f64,
         rows: u64,
     },
+    /// The loaded components go under stress control, or under strain control, where they are.
+    Switch {
+        by_stress: bool,
+    },
     Cycles(u64, Wave),
     Repeat(u64, Vec<Action>),
 }
@@ -84,6 +88,7 @@ impl Action {
     pub fn size(&self, legs: bool) -> f64 {
         match self {
             Action::Ramp(Ramp { rows, .. }) | Action::Hold { rows, .. } => *rows as f64,
+            Action::Switch { .. } => 1.0,
             Action::Cycles(count, wave) => {
                 let holds = wave.holds.iter().filter(|&&hold| hold > 0.0).count() as u64;
                 *count as f64 * ((4 + holds) * wave.rows).max(if legs && wave.is_sine { SINE_LEGS } else { 0 }) as f64
@@ -121,6 +126,7 @@ impl Runner<'_, '_, '_> {
         for step in steps {
             match step {
                 Action::Ramp(ramp) => self.ramp(ramp)?,
+                Action::Switch { by_stress } => self.switch(*by_stress)?,
                 Action::Hold { duration, rows } => self.hold(*duration, *rows)?,
                 Action::Cycles(count, wave) => {
                     self.next_cycle(0);
@@ -191,6 +197,16 @@ impl Runner<'_, '_, '_> {
             Pace::Duration(duration) => duration,
         };
         self.travel(&leg, ramp.rows, 1)
+    }
+
+    fn switch(&mut self, by_stress: bool) -> Result<()> {
+        let row = &self.rig.row;
+        let level = row.stress.iter().fold(0.0, |level: f64, stress| level.max(stress.abs()));
+        let is_loaded = |i: &usize| !row.by_stress[*i] || row.stress[*i].abs() > 1e-9 * level;
+        let mut loaded: Vec<usize> = (0..6).filter(is_loaded).collect();
+        loaded.extend(loaded.is_empty().then_some(0));
+        let leg = self.leg(loaded.into_iter().map(|component| (Channel { component, by_stress }, None)), None, 0.0);
+        self.travel(&leg, 1, 1)
     }
 
     /// Its rows are closest at the start, where most happens.

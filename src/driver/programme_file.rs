@@ -163,9 +163,15 @@ impl StepReader<'_, '_> {
     /// Creep or relaxation: a ramp to a load, then a hold.
     fn dwell(&self, by_stress: bool) -> Result<[Action; 2]> {
         self.allow(&["duration", "rate", "ramp", "rows"], true)?;
-        let mut targets = self.targets()?;
+        let (targets, hold) = (self.targets()?, Action::Hold { duration: self.duration()?, rows: self.rows(100)? });
         if targets.is_empty() {
-            targets.push((Channel { component: 0, by_stress }, None));
+            return match self.pace("ramp")? {
+                Some(_) => Err(self
+                    .0
+                    .error("this step says how fast to load, but not to what")
+                    .help("add `stress = ...` for creep, or `strain = ...` for relaxation")),
+                None => Ok([Action::Switch { by_stress }, hold]),
+            };
         }
         if !targets.iter().any(|target| target.0.by_stress == by_stress) {
             return Err(self.0.error(if by_stress {
@@ -176,10 +182,7 @@ impl StepReader<'_, '_> {
         }
         let pace = self.pace("ramp")?.unwrap_or(Pace::Duration(0.0));
         let rows = if matches!(pace, Pace::Duration(0.0)) { 1 } else { 20 };
-        Ok([
-            Action::Ramp(Ramp { targets, temperature: None, pace, rows }),
-            Action::Hold { duration: self.duration()?, rows: self.rows(100)? },
-        ])
+        Ok([Action::Ramp(Ramp { targets, temperature: None, pace, rows }), hold])
     }
 
     /// The signal whose keys begin with `prefix`, on the component `component` unless it names another.

@@ -195,6 +195,14 @@ impl Test {
                     .into(),
             );
         }
+        let work: f64 = strain.windows(2).zip(stress.windows(2)).map(|(e, s)| (e[1] - e[0]) * (s[0] + s[1])).sum();
+        if self.channels.len() == 1
+            && self.kind != Kind::FlowStresses
+            && work < -0.5 * peak(strain) * peak(stress)
+            && !self.starts_loaded()
+        {
+            doubts.push("its stress opposes its strain: one of the two probably has the wrong sign".into());
+        }
         let says_true = strain_column
             .is_some_and(|column| ["true", "wahr"].iter().any(|word| column.origin.to_lowercase().contains(word)));
         if self.kind == Kind::Tension && peak(strain) > 0.05 && !says_true && !options.to_true {

@@ -107,7 +107,10 @@ impl FitJob {
     /// Adds a test from a table.
     pub fn add(&mut self, record: &Record, options: &ReadOptions, weight: f64) -> Result<()> {
         let mut test = Test { weight, ..Test::new(record, options)?.prepared(self.choices.max_strain) };
-        test.notes.extend(test.doubts(record, options));
+        test.warnings = test.doubts(record, options);
+        if let (Some(own), Some((value, scale))) = (options.scale(), test.temperature) {
+            test.temperature = Some((value + scale.unwrap_or(own).zero() - own.zero(), Some(own)));
+        }
         self.tests.push(test);
         self.readings.push(
             record

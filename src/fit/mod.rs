@@ -143,6 +143,14 @@ impl FitJob {
         let is_absolute = self.model.spec().absolute_temperature;
         let in_kelvin =
             is_absolute || self.tests.iter().any(|test| matches!(test.temperature, Some((_, Some(Scale::Kelvin)))));
+        let with_scale = |is_stated: bool| {
+            self.tests.iter().find(|test| test.temperature.is_some_and(|(_, scale)| scale.is_some() == is_stated))
+        };
+        if let (false, Some(stated), Some(bare)) = (is_absolute, with_scale(true), with_scale(false)) {
+            return Err(Error::new(format!("its temperature has no unit, while that of {} has one", stated.name))
+                .in_file(&bare.name)
+                .help("say which scale is meant: --temperature-unit K or --temperature-unit C"));
+        }
         let mut tests: Vec<(f64, &Test)> = Vec::new();
         for test in &self.tests {
             let temperature =

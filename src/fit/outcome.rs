@@ -220,7 +220,7 @@ impl Series<'_> {
         }
         part.warnings = self.warnings(&part);
         if is_refined && !solution.refined.is_converged && !self.monitor.is_stopped() {
-            part.warnings.push("The refinement ended before it had converged; a second fit with --start from this result may gain more.".into());
+            part.warnings.push("The refinement ended before it had converged: its intervals are unsure, and a second fit with --start from this result may gain more.".into());
         }
         part
     }
@@ -229,7 +229,9 @@ impl Series<'_> {
         let with = |standing: Standing| {
             part.constants.iter().filter(move |found| found.standing == standing).map(|found| found.name.as_str())
         };
-        let mut warnings = Vec::new();
+        let doubts =
+            |test: &Test| test.warnings.iter().map(|doubt| format!("{}: {doubt}.", test.name)).collect::<Vec<_>>();
+        let mut warnings: Vec<String> = self.tests().flat_map(doubts).collect();
         let mut open: Vec<(&str, &str)> = with(Standing::Undetermined).map(|name| (self.remedy(name), name)).collect();
         open.sort_by_key(|(remedy, _)| *remedy);
         for group in open.chunk_by(|a, b| a.0 == b.0) {
@@ -267,26 +269,38 @@ impl Series<'_> {
         if self.tests().any(Test::starts_loaded) {
             warnings.push("A test starts in the middle of a loop, so it is taken as stabilised: it cannot determine Q and b, nor the virgin yield stress.".into());
         }
-        for poor in part.matches.iter().filter(|one| !one.error().le(&0.1)) {
+        let is_fitted = |name: &str| part.constants.iter().any(|found| found.name == name && found.interval.is_some());
+        if !self.reverses() && is_fitted("C[1]") {
+            warnings.push("No test has a reversal, so kinematic hardening cannot be told from isotropic, whatever the intervals say: do not use the result for cyclic loads.".into());
+        }
+        for poor in part.matches.iter().filter(|one| {
+            !one.error().le(&0.1)
+                || one.points.len() > 20 && one.test.kind != Kind::Relaxation && one.r_squared()[1] < 0.5
+        }) {
+            let misfit = |point: &&Compared| (point.fitted - point.measured).abs();
+            let worst =
+                poor.points.iter().max_by(|a, b| misfit(a).total_cmp(&misfit(b))).map_or(0, |point| point.row + 1);
             warnings.push(format!(
-                "The fit to {} is poor: check how it was read with `flowrule inspect`, and whether the model suits it.",
+                "The fit to {} is poor, most of all at data row {worst}, so the intervals mean little: check how it was read with `flowrule inspect`, and whether the model suits it.",
                 poor.test.name
             ));
         }
         warnings
     }
 
+    fn reverses(&self) -> bool {
+        self.tests().any(|test| matches!(test.kind, Kind::StrainCycling | Kind::Ratcheting | Kind::TensionTorsion))
+    }
+
     /// Which test would determine a constant.
     fn remedy(&self, name: &str) -> &'static str {
-        let reverses =
-            self.tests().any(|test| matches!(test.kind, Kind::StrainCycling | Kind::Ratcheting | Kind::TensionTorsion));
         match name.split(['[', ' ']).next().unwrap_or(name) {
             "E" | "nu" => "More points in the elastic range, or a known value given with --fix, would settle this.",
-            "K" | "n" | "fluidity" | "D0" | "B" => "Add tests at rates a hundred times apart, or with long holds.",
+            "K" | "n" | "fluidity" | "D0" | "B" => "Add tests over a wider range of rates, or with long holds.",
             "yield_stress" | "R0" => {
                 "Add a test with a long hold, or one at a much lower rate, with more points near first yield."
             }
-            "C" | "gamma" | "Q" | "b" | "D1" | "m2" | "R1" | "m1" if !reverses => {
+            "C" | "gamma" | "Q" | "b" | "D1" | "m2" | "R1" | "m1" if !self.reverses() => {
                 "Tension cannot tell isotropic from kinematic hardening: add a test with reversals, or fit fewer terms."
             }
             "C" | "gamma" => {

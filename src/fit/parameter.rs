@@ -126,15 +126,17 @@ pub(super) fn wishes(spec: &Spec, shape: Shape, choices: &Choices) -> Result<Vec
     }
     for (name, [low, high]) in &choices.bound {
         for slot in find(name)? {
-            if !low.lt(high)
-                || !slots[slot].0.range.contains(high.min(low.max(0.0) + 1.0))
-                    && !slots[slot].0.range.contains(0.5 * (low + high))
+            if !low.lt(high) {
+                return Err(Error::new(format!("the bounds of `{name}`, {low} to {high}, do not rise"))
+                    .help("give the lower one first"));
+            }
+            if !slots[slot].0.range.contains(high.min(low.max(0.0) + 1.0))
+                && !slots[slot].0.range.contains(0.5 * (low + high))
             {
                 return Err(Error::new(format!(
                     "the bounds of `{name}`, {low} to {high}, leave it no value: it must be {}",
                     slots[slot].0.range
-                ))
-                .help("give the lower one first"));
+                )));
             }
             (wishes[slot].limits, wishes[slot].freed) = (Some([*low, *high]), true);
         }

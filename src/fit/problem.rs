@@ -31,8 +31,6 @@ pub(super) struct Problem<'a> {
     pub shape: Shape,
     /// All constants, at each temperature.
     pub base: Vec<Vec<f64>>,
-    /// For each temperature, the one whose `E` it takes.
-    pub owners: Vec<usize>,
     pub parameters: Vec<Parameter>,
     /// Each with the number of its temperature.
     pub tests: Vec<(usize, &'a Selection<'a>)>,
@@ -47,7 +45,7 @@ impl Problem<'_> {
             .parameters
             .iter()
             .zip(coordinates)
-            .filter(|(parameter, _)| parameter.group.is_none_or(|own| own == self.owners[group]))
+            .filter(|(parameter, _)| parameter.group.is_none_or(|own| own == group))
         {
             values[parameter.slot] = parameter.value(coordinate);
         }
@@ -134,7 +132,7 @@ impl Problem<'_> {
     pub fn sensitivities(&self, coordinates: &[f64]) -> Option<Vec<DMatrix<f64>>> {
         let acting = |group: usize| {
             (0..self.parameters.len())
-                .filter(|&i| self.parameters[i].group.is_none_or(|own| own == self.owners[group]))
+                .filter(|&i| self.parameters[i].group.is_none_or(|own| own == group))
                 .collect::<Vec<_>>()
         };
         let passes: Vec<(usize, Vec<usize>)> = self

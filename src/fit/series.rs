@@ -98,9 +98,13 @@ impl<'a> Series<'a> {
     /// with a fast back stress may suit the rest of the curve better, but it is not the metal's.
     fn limits_of_young(&self, group: Option<usize>) -> Option<[f64; 2]> {
         let is_clear = |test: &Test| test.elastic_line().is_some_and(|line| line.is_clear());
-        // MATMOD flows from the start, so its first slope is not E.
-        let applies = self.start.is_none() && self.job.model != ModelId::Matmod;
-        (applies && self.elastic_tests(group).any(is_clear)).then(|| [0.85, 1.15].map(|x| x * self.young(group)))
+        let (factors, group) = match (self.start, self.job.model) {
+            (Some(_), _) => return None,
+            // It flows from the start, so its first slope is below E; and a creep test has none.
+            (None, ModelId::Matmod) => ([0.4, 3.0], group.map(|group| self.owner(group))),
+            (None, _) => (self.elastic_tests(group).any(is_clear).then_some([0.85, 1.15])?, group),
+        };
+        Some(factors.map(|factor| factor * self.young(group)))
     }
 
     /// The problem that starts at `set`, with all tests, and moves the constants that `is_free` names.
@@ -129,7 +133,8 @@ impl<'a> Series<'a> {
                 // Only E has a value of its own at each temperature.
                 let groups = if slot == 0 && base.len() > 1 {
                     (0..base.len())
-                        .filter(|&group| owners[group] == group && self.elastic_tests(Some(group)).next().is_some())
+                        // Creep shows E only through its transients, so a given value is kept there.
+                        .filter(|&group| self.start.is_none() || self.elastic_tests(Some(group)).next().is_some())
                         .map(Some)
                         .collect()
                 } else {
@@ -148,7 +153,6 @@ impl<'a> Series<'a> {
             model,
             shape,
             base,
-            owners,
             parameters,
             tests: self.selections.iter().map(|(group, selection)| (*group, selection)).collect(),
             tolerance: ROUGH,

@@ -100,6 +100,8 @@ pub struct Test {
     pub weight: f64,
     /// What was decided in preparing it.
     pub notes: Vec<String>,
+    /// Its [`doubts`](Self::doubts), once it is in a job.
+    pub warnings: Vec<String>,
 }
 
 /// The strain that each row of a table of flow stresses stands for: enough for steady flow.
@@ -131,6 +133,7 @@ impl Test {
             holds: Vec::new(),
             weight: 1.0,
             notes: record.notes.clone(),
+            warnings: Vec::new(),
         };
         if let (Some(rates), Some(stresses)) = (record.get(Role::Rate), record.get(Role::Stress(0))) {
             return test

@@ -82,6 +82,12 @@ impl ReadOptions {
         "temperature_unit",
     ];
 
+    /// The scale that `temperature_unit` names.
+    pub fn scale(&self) -> Option<super::Scale> {
+        let is_celsius = self.temperature_unit.as_ref()?.eq_ignore_ascii_case("C");
+        Some(if is_celsius { super::Scale::Celsius } else { super::Scale::Kelvin })
+    }
+
     /// These options, with those that a section of a TOML file gives in their place.
     pub fn overridden_by(&self, section: &Section) -> Result<Self> {
         let text = |key| section.optional(key, |entry| entry.text().map(str::to_owned));

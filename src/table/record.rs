@@ -181,7 +181,9 @@ impl Record {
         // Dividing by 100 is exact where multiplying by 0.01 is not.
         let divisor = Some(1.0 / factor).filter(|d| *d > 1.0 && (d - d.round()).abs() < 1e-9 * d).map(f64::round);
         column.values.iter_mut().for_each(|x| *x = divisor.map_or(*x * factor, |d| *x / d) + shift);
-        column.origin += &if factor == 1.0 || target.is_empty() {
+        column.origin += &if let Some((_, scale)) = unit.scale.filter(|_| factor != 1.0) {
+            format!(", converted from {written} to {scale:?}")
+        } else if factor == 1.0 || target.is_empty() {
             format!(", in {written}")
         } else {
             format!(", converted from {written} to {target}")

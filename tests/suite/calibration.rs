@@ -147,3 +147,20 @@ fn an_offset_of_the_extensometer_changes_no_constant() {
         approx::assert_relative_eq!(found.values_at(0.0)[..], truth.values_at(0.0)[..], max_relative = 0.01);
     }
 }
+
+#[test]
+fn temperatures_are_put_on_one_scale_and_no_test_file_is_replaced() {
+    let heated = |heading: &str, value: u32| {
+        let cell = |row: usize| if row == 0 { heading.to_owned() } else { value.to_string() };
+        loops().lines().enumerate().map(|(row, line)| format!("{line},{}\n", cell(row))).collect::<String>()
+    };
+    let folder = folder_with(&[("a.csv", &heated("T", 293)), ("b.csv", &heated("T (C)", 600))]);
+    let fit = |line: &str| {
+        flowrule(folder.path(), &format!("fit --model chaboche --estimates-only {line}").split(' ').collect::<Vec<_>>())
+    };
+    assert!(failed(fit("a.csv b.csv -o m.toml")).contains("--temperature-unit"));
+    succeeded(fit("a.csv b.csv -o m.toml --temperature-unit K"));
+    assert_eq!(material(&read(&folder, "m.toml")).props().constants.table.range(), Some((293.0, 873.15)));
+    failed(fit("-o a.csv b.csv"));
+    assert_eq!(read(&folder, "a.csv"), heated("T", 293));
+}

@@ -46,6 +46,7 @@ fn no_output_replaces_an_input_or_another_output() {
         "run m.toml l.toml -o a.csv --cycles a.csv",
         "card m.toml --host abaqus -o m.toml",
         "fit t.csv --model chaboche -o t.csv",
+        "card m.toml --host abaqus -o l.toml",
         "job m.toml l.toml --host abaqus -o .",
     ] {
         failed(flowrule(folder.path(), &line.split(' ').collect::<Vec<_>>()));
@@ -138,6 +139,8 @@ fn each_kind_of_step_ends_where_it_says() {
         ("{type = 'tension', strain = 0.01, rate = 1e-3}", [10.0, 10.0, 0.0]),
         ("{type = 'creep', stress = 7, duration = 5}, {type = 'hold', duration = 1}", [7.0, 7.0, 0.0]),
         ("{type = 'relaxation', strain = -0.002, duration = 5}", [2.0, -2.0, 0.0]),
+        ("{type = 'tension', e22 = 0.01, duration = 1}, {type = 'relaxation', duration = 5}", [0.0, 0.0, 0.0]),
+        ("{type = 'segment', e11 = 0.002, g12 = 0.01, duration = 1}, {type = 'creep', duration = 5}", [2.0, 2.0, 4.0]),
         (&format!("{{{cycles}}}"), [5.0, 1.0, 0.0]),
         (
             "{type = 'segment', s11 = 3, duration = 1}, {type = 'segment', e11 = 'hold', g12 = 0.01, duration = 1}",

@@ -37,7 +37,7 @@ pub fn fit(args: &args::Fit) -> Result<()> {
         test.notes.iter().for_each(|note| tell("note", format!("{}: {note}", test.name)));
     }
     let mut outputs = Outputs::beside(job.files.iter().map(|file| file.as_path()));
-    let material = outputs.open(&args.output)?;
+    let material = outputs.open_material(Some(&args.output))?;
     let beside = Some(args.output.with_extension("html")).filter(|_| material.is_file() && !args.no_report);
     // A page that flowrule did not write is not replaced unasked.
     let is_foreign = |path: &std::path::PathBuf| {

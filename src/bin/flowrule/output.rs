@@ -48,6 +48,16 @@ fn resolved(path: &Path) -> PathBuf {
         .unwrap_or(path.into())
 }
 
+/// Refuses to replace a file of another kind, as `-o *.csv` would when the output's name is forgotten.
+fn spare(path: &Path, extensions: &[&str]) -> Result<()> {
+    let is_other = path.extension().is_some_and(|own| extensions.iter().any(|other| own.eq_ignore_ascii_case(other)));
+    if is_other && path.is_file() {
+        let message = "this file exists, and by its name holds something other than what would be written";
+        return Err(Error::new(message).in_file(path.display()).help("choose another name, or remove it first"));
+    }
+    Ok(())
+}
+
 impl Outputs {
     pub fn beside<'a>(inputs: impl IntoIterator<Item = &'a Path>) -> Self {
         Outputs(inputs.into_iter().filter(|input| input.is_file()).map(resolved).collect())
@@ -58,8 +68,14 @@ impl Outputs {
         if path == Path::new("-") || path == Path::new("/dev/stdout") {
             return Ok(Output::standard());
         }
-        let fail =
-            |error: io::Error| Error::new(format!("cannot be written: {}", error.kind())).in_file(path.display());
+        let fail = |error: io::Error| {
+            let cause = if error.kind() == ErrorKind::NotFound {
+                "its folder does not exist".into()
+            } else {
+                error.kind().to_string()
+            };
+            Error::new(format!("cannot be written: {cause}")).in_file(path.display())
+        };
         let existing = fs::metadata(path).ok();
         // A device or a pipe cannot be replaced.
         if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) {
@@ -86,7 +102,14 @@ impl Outputs {
     }
 
     pub fn open_if(&mut self, path: Option<&Path>) -> Result<Option<Output>> {
-        path.map(|path| self.open(path)).transpose()
+        path.map(|path| spare(path, &["toml"]).and_then(|()| self.open(path))).transpose()
+    }
+
+    /// Opens a material file, or standard output.
+    pub fn open_material(&mut self, path: Option<&Path>) -> Result<Output> {
+        let Some(path) = path else { return Ok(Output::standard()) };
+        spare(path, &["csv", "tsv", "txt", "dat", "lis", "xlsx", "inp", "comm"])?;
+        self.open(path)
     }
 
     pub fn open_or_standard(&mut self, path: Option<&Path>) -> Result<Output> {

@@ -45,6 +45,7 @@ pub fn open_load(path: &Path, options: &ReadOptions, material: &Material) -> Res
         .map_or_else(|| History::uncoupled(&record), |test| Ok(test.history()))?
         .suited_to(material, &record, options)?;
     if let Some(test) = &test {
+        test.doubts(&record, options).iter().for_each(|doubt| tell("warning", format!("{}: {doubt}", test.name)));
         let responses = listed(history.observed.iter().map(|column| &column.0));
         tell(
             "note",
@@ -99,6 +100,9 @@ impl Recorder<'_> {
             let [largest, rms] = [deviation.largest, deviation.rms].map(|share| significant(100.0 * share, 2));
             text +=
                 &format!("{} differs from the table by at most {largest} % of the peak, RMS {rms} %\n", deviation.name);
+        }
+        if self.comparison.iter().flat_map(Comparison::deviations).any(|deviation| deviation.largest > 0.95) {
+            text += "So large a difference suggests other units than the material's: see --stress-unit and --unit.\n";
         }
         text
     }
@@ -183,7 +187,7 @@ pub fn run(args: &Run) -> Result<()> {
         Err(error) if rows == 0 => Err(error.in_file(args.load.display())),
         Err(error) => {
             for file in files {
-                tell("note", format!("the {rows} rows before the failure are in {}", file.finish_partial()?.display()));
+                tell("note", format!("the rows before the failure are in {}", file.finish_partial()?.display()));
             }
             Err(error.in_file(args.load.display()))
         }

@@ -62,7 +62,7 @@ pub fn import(args: &args::Import) -> Result<()> {
     imported.notes.iter().for_each(|note| tell("note", note));
     imported.material.warnings().iter().for_each(|warning| tell("warning", warning));
     Outputs::beside([args.card.as_path()])
-        .open_or_standard(args.output.as_deref())?
+        .open_material(args.output.as_deref())?
         .finish_with(imported.material.to_toml())
 }
 

@@ -80,7 +80,7 @@ impl Series<'_> {
             .map(|(_, selection)| selection.test)
     }
 
-    /// The temperature whose Young's modulus holds at temperature number `group`: the nearest that shows one.
+    /// The temperature whose Young's modulus is the estimate at temperature number `group`: the nearest that shows one.
     pub fn owner(&self, group: usize) -> usize {
         let distance = |other: &usize| (self.temperatures[*other] - self.temperatures[group]).abs();
         let showing = (0..self.temperatures.len())
