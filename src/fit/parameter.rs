@@ -40,6 +40,8 @@ impl Parameter {
             "p2" | "p3" | "p4" | "p5" => (Some(0.3), [0.0, 1.0]),
             "Q_over_R" => (Some(0.1 * value), wide(5.0)),
             "T_t" => (None, wide(3.0)),
+            // Far below this they have no effect, and the search cannot find its way back.
+            "C2" | "C3" | "C4" | "C5" | "F_lambda0" => (None, wide(50.0)),
             "fluidity" | "B" | "recovery_rate" | "A4" | "A5" => (None, wide(1e40)),
             _ => (None, wide(1e4)),
         };

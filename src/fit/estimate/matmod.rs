@@ -102,9 +102,9 @@ pub(super) fn estimate(series: &Series, estimate: &mut Estimate) {
         set = series.improved(&set, names, suits);
         fitted.extend(names);
     }
-    // Only all three kinds of test together tell p, and the recovery of R_B, from the rest.
+    // Only all three kinds of test together tell p, the recovery of R_B and the first F_lambda from the rest.
     if stages.iter().all(|(_, suits)| series.tests().any(suits)) {
-        fitted.extend(["p", "C3"]);
+        fitted.extend(["p", "C3", "F_lambda0"]);
     }
     estimate.assume(
         series.job.model.spec().constants.iter().map(|constant| constant.name).filter(|name| !fitted.contains(name)),
