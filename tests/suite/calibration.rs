@@ -152,7 +152,8 @@ fn an_offset_of_the_extensometer_changes_no_constant() {
 fn temperatures_are_put_on_one_scale_and_no_test_file_is_replaced() {
     let heated = |heading: &str, value: u32| {
         let cell = |row: usize| if row == 0 { heading.to_owned() } else { value.to_string() };
-        loops().lines().enumerate().map(|(row, line)| format!("{line},{}\n", cell(row))).collect::<String>()
+        let text = Simulated::new(&material("steel3"), LOOPS.into()).csv(0.003, &mut Random::new(value.into()));
+        text.lines().enumerate().map(|(row, line)| format!("{line},{}\n", cell(row))).collect::<String>()
     };
     let folder = folder_with(&[("a.csv", &heated("T", 293)), ("b.csv", &heated("T (C)", 600))]);
     let fit = |line: &str| {

@@ -95,5 +95,5 @@ round_trips! {
     chaboche: "p91-600c", published, #[ignore = "long"] 20;
     bodner_partom: "aa2017-bodner-partom", published, #[ignore = "long"] 20;
     abdelkarim_ohno: "bs11", #[ignore = "long"] published, #[ignore = "long"] 10;
-    matmod: "pure-al-matmod", #[ignore = "long"] published, #[ignore = "very long"] 10;
+    matmod: "pure-al-matmod", #[ignore = "long"] published, #[ignore = "long"] 10;
 }
