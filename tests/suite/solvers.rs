@@ -283,7 +283,10 @@ mod loading_calculix {
             "*STEP\n*STATIC\n1.e-6, 1.e-6\n*BOUNDARY\nTIP, 1, 1, 0.008\n{print}*STEP\n*DYNAMIC, DIRECT\n1.e-7, 3.e-7\n{print}"
         );
         let flows = printed(run(&deck(calculix_card(&steel), &steps), 1).path(), "internal state");
-        approx::assert_relative_eq!(flows.last().unwrap().1[0], 1.3 * flows[0].1[0], max_relative = 1e-2);
+        // The flow during the hold gives the stress, and that gives the flow during the ramp to it.
+        let (ramp, rate) = (flows[0].1[0], (flows.last().unwrap().1[0] - flows[0].1[0]) / 3e-7);
+        let overstress = 500.0 * rate.cbrt();
+        approx::assert_relative_eq!(ramp, 1e-6 * rate * overstress / (4.0 * (overstress + 50.0)), max_relative = 1e-2);
     }
 
     #[test]
