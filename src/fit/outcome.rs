@@ -139,6 +139,11 @@ impl Series<'_> {
             Some(()).filter(|_| is_refined && !coordinates.is_empty()).and_then(|()| problem.uncertainty(coordinates));
         let wishes =
             super::parameter::wishes(problem.model.spec(), problem.shape, &self.job.choices).unwrap_or_default();
+        // Without a reversal a Voce term and a back stress can change places, which no linearisation sees.
+        let slots: Vec<_> = problem.model.spec().slots(problem.shape).collect();
+        let fits = |name: &str| problem.parameters.iter().any(|parameter| slots[parameter.slot].0.name == name);
+        let is_exchangeable =
+            |name: &str| !self.reverses() && fits("Q") && fits("C") && ["Q", "b", "C", "gamma"].contains(&name);
         let (mut part, mut fitted) = (Part::default(), Vec::new());
         for (slot, (constant, term)) in problem.model.spec().slots(problem.shape).enumerate() {
             for group in 0..if slot == 0 { problem.base.len() } else { 1 } {
@@ -171,12 +176,17 @@ impl Series<'_> {
                             parameter.value((coordinates[i] + shift).clamp(parameter.bounds[0], parameter.bounds[1]))
                         });
                         found.interval = Some([a.min(b), a.max(b)]);
-                        found.standing =
-                            match parameter.bounds.iter().any(|bound| (coordinates[i] - bound).abs() < 1e-3) {
-                                _ if width > WIDE || uncertainty.effects[i] < UNSEEN => Standing::Undetermined,
-                                true => Standing::AtBound,
-                                false => Standing::Fitted,
-                            };
+                        found.standing = match parameter
+                            .bounds
+                            .iter()
+                            .any(|bound| (coordinates[i] - bound).abs() < 1e-3)
+                        {
+                            _ if width > WIDE || uncertainty.effects[i] < UNSEEN || is_exchangeable(constant.name) => {
+                                Standing::Undetermined
+                            }
+                            true => Standing::AtBound,
+                            false => Standing::Fitted,
+                        };
                         fitted.push((i, found.name.clone(), parameter.slope(coordinates[i]).signum()));
                     }
                 }
@@ -271,7 +281,7 @@ impl Series<'_> {
         }
         let is_fitted = |name: &str| part.constants.iter().any(|found| found.name == name && found.interval.is_some());
         if !self.reverses() && is_fitted("C[1]") {
-            warnings.push("No test has a reversal, so kinematic hardening cannot be told from isotropic, whatever the intervals say: do not use the result for cyclic loads.".into());
+            warnings.push("No test has a reversal, so the hardening may be kinematic or isotropic: do not use the result for cyclic loads.".into());
         }
         for poor in part.matches.iter().filter(|one| {
             !one.error().le(&0.1)

@@ -6,6 +6,7 @@
 
 use nalgebra::{DMatrix, DVector};
 
+use super::parameter::Parameter;
 use super::problem::Problem;
 
 /// No test machine is better than this share of the peak, so simulated data do not count as exact.
@@ -44,8 +45,14 @@ fn student(freedom: f64) -> f64 {
 
 impl Problem<'_> {
     pub fn uncertainty(&self, coordinates: &[f64]) -> Option<Uncertainty> {
+        // Right at a bound, such as a yield stress of zero, a derivative can be without limit.
+        let within = |(x, parameter): (&f64, &Parameter)| {
+            let margin = 2e-3f64.min(0.25 * (parameter.bounds[1] - parameter.bounds[0]));
+            x.max(parameter.bounds[0] + margin).min(parameter.bounds[1] - margin)
+        };
+        let inside: Vec<f64> = coordinates.iter().zip(&self.parameters).map(within).collect();
         let (responses, sensitivities, count) =
-            (self.responses(coordinates)?, self.sensitivities(coordinates)?, coordinates.len());
+            (self.responses(coordinates)?, self.sensitivities(&inside)?, coordinates.len());
         let jacobian = self.jacobian(&sensitivities);
         let observations: usize = responses.iter().map(Vec::len).sum();
         let freedom = (observations as f64 - count as f64).max(1.0);
@@ -93,7 +100,8 @@ impl Problem<'_> {
             |i: usize| covariance[(i, i)].abs().sqrt(),
             self.tests.iter().map(|(_, selection)| selection.test.weight).sum::<f64>(),
         );
-        Some(Uncertainty {
+        // No constant moves a curve by ten thousand peaks: such a derivative would give false certainty.
+        (normal.diagonal().max() < 1e8 * total).then(|| Uncertainty {
             half_widths: (0..count).map(|i| student(freedom) * deviation(i)).collect(),
             correlations: DMatrix::from_fn(count, count, |i, j| {
                 (covariance[(i, j)] / (deviation(i) * deviation(j))).clamp(-1.0, 1.0)
