@@ -134,10 +134,10 @@ fn chart(options: &Options, law: usize) -> Chart {
     let cycle = Path::Circle.cycle(20);
     let tolerances = [3e-2, 1e-2, 3e-3, 1e-3].map(|tolerance| ours(law, tolerance));
     let curve = measure(law, &cycle, &tolerances.each_ref().map(|point| (point, 1)));
-    chart.add("flowrule, tolerance 3e-2 to 1e-3", Style::Marked, 0, curve);
+    chart.add("flowrule", Style::Marked, 0, curve);
     for (colour, (label, point)) in entrants(law, options).iter().enumerate().skip(1) {
         let curve = measure(law, &cycle, &[1, 3, 10, 30, 100].map(|pieces| (point, pieces)));
-        chart.add(format!("{label}, split 1 to 100"), Style::Marked, colour, curve);
+        chart.add(label.trim_start_matches("flowrule, "), Style::Marked, colour, curve);
     }
     chart
 }
