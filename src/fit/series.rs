@@ -110,14 +110,11 @@ impl<'a> Series<'a> {
     /// The problem that starts at `set`, with all tests, and moves the constants that `is_free` names.
     fn problem(&self, set: &Set, wishes: &[Wish], is_free: impl Fn(&str, &str) -> bool) -> Problem<'_> {
         let (model, shape) = (self.job.model, set.shape(self.job.model));
-        let owners: Vec<usize> = (0..self.temperatures.len())
-            .map(|group| if self.temperatures.len() > 1 { self.owner(group) } else { 0 })
-            .collect();
         let mut base = vec![set.values(model); self.temperatures.len()];
         for (group, values) in base.iter_mut().enumerate().skip(1) {
             let young = |group: usize| {
                 self.start.map_or_else(
-                    || self.young(Some(owners[group])),
+                    || self.young(Some(self.owner(group))),
                     |start| start.values_at(self.temperatures[group])[0],
                 )
             };
@@ -141,7 +138,7 @@ impl<'a> Series<'a> {
                     vec![None]
                 };
                 parameters.extend(groups.into_iter().map(|group| {
-                    let limits = wish.limits.or_else(|| self.limits_of_young(group).filter(|_| slot == 0));
+                    let limits = wish.limits.or_else(|| if slot == 0 { self.limits_of_young(group) } else { None });
                     Parameter {
                         group,
                         ..Parameter::new(constant, slot, base[group.unwrap_or(0)][slot], self.level, limits)
