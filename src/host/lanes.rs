@@ -177,48 +177,63 @@ impl Real for Lanes {
         unsafe { enter(body) }
     }
 
-    /// `2^k exp(r)` with `|r| <= ln(2) / 2`. It is 0 below -709 and infinite above 709.5.
     #[inline(always)]
     fn exp(self) -> Self {
-        let x = self.at_least(Lanes::of(-709.0)).at_most(Lanes::of(710.0));
-        let biased = x.times_plus(Lanes::of(LOG2_E), Lanes::of(SHIFT + 1023.0));
-        let k = biased - (SHIFT + 1023.0);
-        let r = k.times_plus(Lanes::of(-LN_2[1]), k.times_plus(Lanes::of(-LN_2[0]), x));
-        let factorials = [
-            [1., 1.],
-            [2., 6.],
-            [24., 120.],
-            [720., 5040.],
-            [40320., 362_880.],
-            [3_628_800., 39_916_800.],
-            [479_001_600., 6_227_020_800.],
-        ];
-        r.polynomial(factorials.map(
-            #[inline(always)]
-            |[a, b]: [f64; 2]| [1.0 / a, 1.0 / b],
-        )) * Lanes(halves!(shift_left; biased.0))
+        // SAFETY: see the module's note.
+        unsafe { exp(self) }
     }
-
-    /// `k ln(2) + 2 atanh((m - 1) / (m + 1))` with `m` near 1. It is NaN unless `self` is positive and normal.
     #[inline(always)]
     fn ln(self) -> Self {
-        let field = halves!(shift_right; self.0);
-        let exponent = Lanes(halves!(_mm256_or_pd; field, Avx2::splat(SHIFT))) - (SHIFT + 1023.0);
-        let mantissa = halves!(_mm256_and_pd; self.0, Avx2::splat(f64::from_bits((1 << 52) - 1)));
-        let m = Lanes(halves!(_mm256_or_pd; mantissa, Avx2::splat(1.0)));
-        let large = Lanes::of(SQRT_2).below(m);
-        let (m, k) = (Lanes::select(large, m * 0.5, m), Lanes::select(large, exponent + 1.0, exponent));
-        let s = (m - 1.0) / (m + 1.0);
-        let series = (s * s).polynomial([
-            [2.0, 2.0 / 3.0],
-            [2.0 / 5.0, 2.0 / 7.0],
-            [2.0 / 9.0, 2.0 / 11.0],
-            [2.0 / 13.0, 2.0 / 15.0],
-            [2.0 / 17.0, 2.0 / 19.0],
-        ]);
-        let logarithm = k.times_plus(Lanes::of(LN_2[0]), s.times_plus(series, k * LN_2[1]));
-        Lanes::select(Lanes::of(f64::MIN_POSITIVE).below(self), logarithm, Lanes::of(f64::NAN))
+        // SAFETY: see the module's note.
+        unsafe { ln(self) }
     }
+}
+
+// These two are functions of their own: forced inline, they make the library much slower to build.
+
+/// `2^k exp(r)` with `|r| <= ln(2) / 2`. It is 0 below -709 and infinite above 709.5.
+#[inline]
+#[target_feature(enable = "avx2,fma")]
+fn exp(x: Lanes) -> Lanes {
+    let x = x.at_least(Lanes::of(-709.0)).at_most(Lanes::of(710.0));
+    let biased = x.times_plus(Lanes::of(LOG2_E), Lanes::of(SHIFT + 1023.0));
+    let k = biased - (SHIFT + 1023.0);
+    let r = k.times_plus(Lanes::of(-LN_2[1]), k.times_plus(Lanes::of(-LN_2[0]), x));
+    let factorials = [
+        [1., 1.],
+        [2., 6.],
+        [24., 120.],
+        [720., 5040.],
+        [40320., 362_880.],
+        [3_628_800., 39_916_800.],
+        [479_001_600., 6_227_020_800.],
+    ];
+    r.polynomial(factorials.map(
+        #[inline(always)]
+        |[a, b]: [f64; 2]| [1.0 / a, 1.0 / b],
+    )) * Lanes(halves!(shift_left; biased.0))
+}
+
+/// `k ln(2) + 2 atanh((m - 1) / (m + 1))` with `m` near 1. It is NaN unless `x` is positive and normal.
+#[inline]
+#[target_feature(enable = "avx2,fma")]
+fn ln(x: Lanes) -> Lanes {
+    let field = halves!(shift_right; x.0);
+    let exponent = Lanes(halves!(_mm256_or_pd; field, Avx2::splat(SHIFT))) - (SHIFT + 1023.0);
+    let mantissa = halves!(_mm256_and_pd; x.0, Avx2::splat(f64::from_bits((1 << 52) - 1)));
+    let m = Lanes(halves!(_mm256_or_pd; mantissa, Avx2::splat(1.0)));
+    let large = Lanes::of(SQRT_2).below(m);
+    let (m, k) = (Lanes::select(large, m * 0.5, m), Lanes::select(large, exponent + 1.0, exponent));
+    let s = (m - 1.0) / (m + 1.0);
+    let series = (s * s).polynomial([
+        [2.0, 2.0 / 3.0],
+        [2.0 / 5.0, 2.0 / 7.0],
+        [2.0 / 9.0, 2.0 / 11.0],
+        [2.0 / 13.0, 2.0 / 15.0],
+        [2.0 / 17.0, 2.0 / 19.0],
+    ]);
+    let logarithm = k.times_plus(Lanes::of(LN_2[0]), s.times_plus(series, k * LN_2[1]));
+    Lanes::select(Lanes::of(f64::MIN_POSITIVE).below(x), logarithm, Lanes::of(f64::NAN))
 }
 
 #[test]

@@ -29,6 +29,8 @@ mod point;
 mod quick;
 #[cfg(feature = "cli")]
 pub mod shim;
+#[cfg(target_arch = "x86_64")]
+mod sse2;
 mod traps;
 mod umat;
 mod vumat;
@@ -48,6 +50,12 @@ pub use point::{Answer, Call, Want, max_steps};
 pub use umat::{flowrule_abaqus, flowrule_aster, umat_};
 pub use vumat::{flowrule_vumat, vumat_};
 
+/// The derivatives that every processor of this family can carry.
+#[cfg(target_arch = "x86_64")]
+type Baseline = sse2::Sse2;
+#[cfg(not(target_arch = "x86_64"))]
+type Baseline = crate::number::Portable;
+
 /// Something to do with derivatives, in whichever registers this processor has.
 pub trait PackVisitor {
     /// Its result.
@@ -63,5 +71,5 @@ pub fn with_best_pack<V: PackVisitor>(visitor: V) -> V::Output {
     if avx2::available() {
         return visitor.visit::<avx2::Avx2>();
     }
-    visitor.visit::<crate::number::Portable>()
+    visitor.visit::<Baseline>()
 }

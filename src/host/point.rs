@@ -9,7 +9,7 @@ use super::{Element, Fault};
 use crate::integrate::{Accuracy, Increment, Temperature, update};
 use crate::material::{MAX_STATEV, Props, StateLayout};
 use crate::model::{Elasticity, Law, MAX_CONSTANTS, Model, ModelId, State, Visitor};
-use crate::number::{Differentiable, Dual, Pack, Plain, Portable, Real};
+use crate::number::{Differentiable, Dual, Pack, Plain, Real};
 use crate::tensor::{Rotation, Sym};
 
 /// The most implicit steps that one call takes before it asks for a shorter increment:
@@ -153,7 +153,7 @@ impl Visitor for Job<'_> {
         match call.want {
             #[cfg(target_arch = "x86_64")]
             Want::Tangent if super::avx2::available() => task.run::<M, Dual<super::avx2::Avx2>>(),
-            Want::Tangent => task.run::<M, Dual<Portable>>(),
+            Want::Tangent => task.run::<M, Dual<super::Baseline>>(),
             _ => task.run::<M, Plain>(),
         }?;
         if !(finite(&new) && finite(&answer.stress) && finite(answer.tangent.as_flattened()) && answer.work.is_finite())
