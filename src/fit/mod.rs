@@ -57,7 +57,8 @@ impl FitJob {
 
         let (mut parts, mut rows, mut neighbour) = (Vec::new(), Vec::new(), None::<Set>);
         for groups in groups.chunks(together) {
-            let series = Series { job, ..new_series(groups) };
+            let mut series = new_series(groups);
+            series.job = job;
             let mut estimate = series.first();
             estimate.set = series.able_to_carry(&estimate.set);
             let first = series.full_problem(&estimate.set, &estimate.assumed)?;
@@ -71,7 +72,7 @@ impl FitJob {
             });
             let mut solution = match self.choices.estimates_only {
                 true => Solution {
-                    refined: first.refine(&origin, refine::Patience(0, 0.0), monitor),
+                    refined: first.refine(&origin, refine::Patience::default(), monitor),
                     problem: first.clone(),
                 },
                 false => series.solve(&starts, &estimate.assumed)?,

@@ -210,8 +210,9 @@ impl Series<'_> {
                     Problem { tests: vec![test], tolerance, ..problem.clone() }.responses(coordinates)?.pop()
                 })
             };
-            let [before, after] = [respond(first, &origin), respond(problem, coordinates)]
-                .map(|values| values.unwrap_or(vec![f64::NAN; test.1.observations.len()]));
+            let both = rayon::join(|| respond(first, &origin), || respond(problem, coordinates));
+            let [before, after] =
+                <[_; 2]>::from(both).map(|values| values.unwrap_or(vec![f64::NAN; test.1.observations.len()]));
             let points: Vec<_> = test
                 .1
                 .observations

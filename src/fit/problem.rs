@@ -35,6 +35,8 @@ pub(super) struct Problem<'a> {
     /// Each with the number of its temperature.
     pub tests: Vec<(usize, &'a Selection<'a>)>,
     pub tolerance: f64,
+    /// Added to the residuals, to make up for the error of a rough simulation.
+    pub corrections: Vec<f64>,
 }
 
 impl Problem<'_> {
@@ -58,6 +60,7 @@ impl Problem<'_> {
         selection: &Selection,
         plain: &[f64],
         values: &[R],
+        tolerance: f64,
     ) -> Option<Vec<R>> {
         let props = Props {
             model: self.model,
@@ -66,7 +69,7 @@ impl Problem<'_> {
         };
         Props::decode(&props.encode()).ok()?;
         let channels = &selection.test.channels;
-        let tolerance = self.tolerance
+        let tolerance = tolerance
             * match (selection.test.kind, channels.iter().any(|channel| channel.by_stress)) {
                 // The tolerance refers to the elastic strain, which is small beside a creep strain.
                 (Kind::Creep, _) => 20.0,
@@ -101,8 +104,8 @@ impl Problem<'_> {
     pub fn responses(&self, coordinates: &[f64]) -> Option<Vec<Vec<f64>>> {
         let one = |&(group, selection): &(usize, &Selection)| {
             let values = self.values(coordinates, group);
-            let simulated =
-                self.simulate(selection, &values, &values.iter().map(|&x| Plain::of(x)).collect::<Vec<Plain>>())?;
+            let numbers: Vec<Plain> = values.iter().map(|&x| Plain::of(x)).collect();
+            let simulated = self.simulate(selection, &values, &numbers, self.tolerance)?;
             Some(simulated.into_iter().map(Plain::value).collect())
         };
         self.tests.par_iter().map(one).collect()
@@ -120,6 +123,7 @@ impl Problem<'_> {
                     .map(|residual| residual.weight * (misfit(residual.of) - residual.less.map_or(0.0, misfit))),
             );
         }
+        residuals.iter_mut().zip(&self.corrections).for_each(|(residual, correction)| *residual += correction);
         Some(residuals.into_iter().chain(coordinates.iter().map(|coordinate| ANCHOR * coordinate)).collect())
     }
 
@@ -209,7 +213,9 @@ impl PackVisitor for Pass<'_> {
         for (lane, slot) in self.which.iter().map(|&i| self.problem.parameters[i].slot).enumerate() {
             values[slot] = Dual::input(plain[slot], lane);
         }
-        let simulated = self.problem.simulate(selection, &plain, &values)?;
+        // Derivatives only steer the search, so they need not be as accurate as the misfit.
+        let tolerance = (10.0 * self.problem.tolerance).min(ROUGH);
+        let simulated = self.problem.simulate(selection, &plain, &values, tolerance)?;
         Some(
             simulated
                 .into_iter()

@@ -7,7 +7,7 @@ use basin::{
     Residual, StepOutcome, TrustRegionReflective,
 };
 
-use super::problem::{ANCHOR, Problem};
+use super::problem::{ANCHOR, Problem, ROUGH};
 
 /// Lets the caller follow a fit, and end it early.
 #[derive(Default)]
@@ -25,9 +25,13 @@ impl Monitor {
     }
 }
 
-/// When to be content: after so many iterations, or three in a row that each gain less than this share.
-#[derive(Clone, Copy)]
-pub(super) struct Patience(pub usize, pub f64);
+/// When to be content: after so many `iterations`, or `idle` in a row that each gain less than the share `gain`.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Patience {
+    pub iterations: usize,
+    pub gain: f64,
+    pub idle: usize,
+}
 
 /// Where a refinement ended.
 #[derive(Clone, Debug)]
@@ -83,8 +87,22 @@ impl Jacobian for Adapter<'_> {
 }
 
 impl Problem<'_> {
+    /// Goes most of the way from `start` with rough simulations, less the error that they have at `start`.
+    pub fn refine_roughly(&self, start: Refined, patience: Patience, monitor: &Monitor) -> Refined {
+        let mut rough = Problem { tolerance: ROUGH, ..self.clone() };
+        let (Some(exact), Some(inexact)) =
+            rayon::join(|| self.residuals(&start.coordinates), || rough.residuals(&start.coordinates))
+        else {
+            return start;
+        };
+        rough.corrections = exact.iter().zip(inexact).map(|(exact, inexact)| exact - inexact).collect();
+        let refined = rough.refine(&start.coordinates, patience, monitor);
+        let cost = self.cost(&refined.coordinates);
+        if cost < start.cost { Refined { cost, ..refined } } else { start }
+    }
+
     /// Lowers the cost from `start`. The result is never worse than the start.
-    pub fn refine(&self, start: &[f64], Patience(iterations, gain): Patience, monitor: &Monitor) -> Refined {
+    pub fn refine(&self, start: &[f64], patience: Patience, monitor: &Monitor) -> Refined {
         let mut best = Refined { coordinates: start.into(), cost: self.cost(start), is_converged: start.is_empty() };
         if best.is_converged || !best.cost.is_finite() || monitor.is_stopped() {
             return best;
@@ -101,7 +119,7 @@ impl Problem<'_> {
             return best;
         };
         let (mut idle, total) = (0, self.tests.iter().map(|(_, selection)| selection.test.weight).sum::<f64>());
-        for _ in 0..iterations {
+        for _ in 0..patience.iterations {
             // After an error the stepper has no state left.
             let Ok(outcome) = stepper.step() else { break };
             let Some((coordinates, cost)) =
@@ -109,12 +127,12 @@ impl Problem<'_> {
             else {
                 break;
             };
-            idle = if cost < best.cost * (1.0 - gain) - 1e-11 { 0 } else { idle + 1 };
+            idle = if cost < best.cost * (1.0 - patience.gain) - 1e-11 { 0 } else { idle + 1 };
             if cost < best.cost {
                 (best.cost, best.coordinates) = (cost, coordinates.clone());
             }
             monitor.progress.iter().for_each(|report| report((best.cost / total).sqrt()));
-            best.is_converged = idle == 3 || matches!(outcome, StepOutcome::Stopped(_));
+            best.is_converged = idle == patience.idle || matches!(outcome, StepOutcome::Stopped(_));
             if best.is_converged || monitor.is_stopped() {
                 break;
             }

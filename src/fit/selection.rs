@@ -13,6 +13,11 @@ const WARM_UP: usize = 10;
 /// With fewer cycles and no holds, the stress ranges say nothing that the loops do not.
 const CYCLES_FOR_RANGES: u32 = 20;
 
+/// The rows a cycle that are enough to tell good starts from bad ones.
+pub(super) fn points_of_a_sketch(test: &Test) -> usize {
+    (POINTS / 4 / test.cycle_count().max(1) as usize).max(POINTS_A_CYCLE / 3 - 1)
+}
+
 /// A measured value that the simulation is compared with.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Observation {

@@ -6,18 +6,20 @@ use super::estimate::Estimate;
 use super::parameter::{Parameter, Wish, label, wishes};
 use super::problem::{FINE, Problem, ROUGH};
 use super::refine::{Monitor, Patience, Refined};
-use super::selection::Selection;
+use super::selection::{Selection, points_of_a_sketch};
 use super::set::Set;
 use super::{FitJob, Test};
 use crate::input::{Error, Result};
 use crate::material::Material;
 use crate::model::ModelId;
 
-const SCOUTING: Patience = Patience(30, 2e-3);
+const SCOUTING: Patience = Patience { iterations: 30, gain: 5e-3, idle: 2 };
+/// For one group of constants, among the first estimates.
+const BRIEF: Patience = Patience { iterations: 6, gain: 2e-2, idle: 3 };
 
 /// A gain of `1 / points` is one unit of chi squared, so much smaller ones mean nothing.
 fn thorough(points: usize) -> Patience {
-    Patience(150, (0.05 / points as f64).min(1e-4))
+    Patience { iterations: 150, gain: (0.05 / points as f64).min(1e-4), idle: 3 }
 }
 
 pub(super) struct Series<'a> {
@@ -27,6 +29,8 @@ pub(super) struct Series<'a> {
     pub start: Option<&'a Material>,
     /// Each with the number of its temperature.
     pub selections: Vec<(usize, Selection<'a>)>,
+    /// The same with fewer rows, where a test is long.
+    sketches: Vec<Option<Selection<'a>>>,
     pub temperatures: Vec<f64>,
     /// The greatest stress.
     pub level: f64,
@@ -55,21 +59,18 @@ impl<'a> Series<'a> {
         points: Option<usize>,
     ) -> Self {
         let greatest = |tests: &[&Test]| tests.iter().map(|test| test.peak_stress()).fold(0.0, f64::max);
-        let select = |(group, (temperature, tests)): (usize, &(f64, Vec<&'a Test>))| {
-            tests
-                .iter()
-                .map(|test| (group, Selection::new(test, points, greatest(tests), *temperature)))
-                .collect::<Vec<_>>()
-        };
-        let level = groups.iter().map(|group| greatest(&group.1)).fold(0.0, f64::max);
-        Series {
-            job,
-            monitor,
-            start,
-            selections: groups.iter().enumerate().flat_map(select).collect(),
-            temperatures: groups.iter().map(|group| group.0).collect(),
-            level,
+        let (mut selections, mut sketches) = (Vec::new(), Vec::new());
+        for (group, (temperature, tests)) in groups.iter().enumerate() {
+            for test in tests {
+                let select = |points| Selection::new(test, points, greatest(tests), *temperature);
+                let (selection, sketch) = (select(points), select(Some(points_of_a_sketch(test))));
+                sketches.push((2 * sketch.legs.len() < selection.legs.len()).then_some(sketch));
+                selections.push((group, selection));
+            }
         }
+        let level = groups.iter().map(|group| greatest(&group.1)).fold(0.0, f64::max);
+        let temperatures = groups.iter().map(|group| group.0).collect();
+        Series { job, monitor, start, selections, sketches, temperatures, level }
     }
 
     pub fn tests(&self) -> impl Iterator<Item = &'a Test> + Clone {
@@ -153,6 +154,7 @@ impl<'a> Series<'a> {
             parameters,
             tests: self.selections.iter().map(|(group, selection)| (*group, selection)).collect(),
             tolerance: ROUGH,
+            corrections: Vec::new(),
         }
     }
 
@@ -164,6 +166,12 @@ impl<'a> Series<'a> {
 
     pub fn cost(&self, set: &Set) -> f64 {
         self.problem(set, &[], |_, _| false).cost(&[])
+    }
+
+    /// The one of `sets` that follows the tests best, or the first.
+    pub fn best_of(&self, sets: impl IntoIterator<Item = Set>) -> Set {
+        let costed = sets.into_iter().map(|set| (self.cost(&set), set));
+        costed.min_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default().1
     }
 
     pub fn simulate(&self, set: &Set, selection: &Selection) -> Option<Vec<f64>> {
@@ -189,30 +197,38 @@ impl<'a> Series<'a> {
             .parameters
             .iter_mut()
             .for_each(|parameter| parameter.bounds = [parameter.bounds[0].max(-1.5), parameter.bounds[1].min(1.5)]);
-        let refined = problem.refine(&vec![0.0; problem.parameters.len()], Patience(6, 2e-2), self.monitor);
-        let improved = Set::from_values(problem.model, problem.shape, &problem.values(&refined.coordinates, 0));
-        if self.cost(&improved) < self.cost(set) { improved } else { set.clone() }
+        let refined = problem.refine(&vec![0.0; problem.parameters.len()], BRIEF, self.monitor);
+        Set::from_values(problem.model, problem.shape, &problem.values(&refined.coordinates, 0))
     }
 
-    /// Scouts roughly from every start, then refines the best to the end.
-    pub fn solve(&self, starts: &[Set], assumed: &[String]) -> Result<Solution<'_>> {
-        let scout = |set: &Set| {
-            let mut problem = self.full_problem(&self.able_to_carry(set), assumed)?;
-            let origin = vec![0.0; problem.parameters.len()];
-            let mut refined = problem.refine(&origin, SCOUTING, self.monitor);
-            problem.tolerance = FINE;
-            // A rough simulation can step over a place where the model ends: then back off towards the start.
-            for share in [1.0, 0.8, 0.5, 0.0] {
-                let coordinates: Vec<f64> = refined.coordinates.iter().map(|x| share * x).collect();
-                refined.cost = problem.cost(&coordinates);
-                if refined.cost.is_finite() {
-                    refined.coordinates = coordinates;
-                    break;
-                }
+    /// A rough refinement from `start`, on the sketches of the tests, with its true cost.
+    fn scout(&self, start: &Set, assumed: &[String]) -> Result<Solution<'_>> {
+        let mut problem = self.full_problem(&self.able_to_carry(start), assumed)?;
+        let mut sketched = problem.clone();
+        for (test, sketch) in sketched.tests.iter_mut().zip(&self.sketches) {
+            test.1 = sketch.as_ref().unwrap_or(test.1);
+        }
+        if self.sketches.iter().all(Option::is_some) {
+            sketched.tolerance = 5.0 * ROUGH;
+        }
+        let mut refined = sketched.refine(&vec![0.0; problem.parameters.len()], SCOUTING, self.monitor);
+        problem.tolerance = FINE;
+        // A rough simulation can step over a place where the model ends: then back off towards the start.
+        for share in [1.0, 0.8, 0.5, 0.0] {
+            let coordinates: Vec<f64> = refined.coordinates.iter().map(|x| share * x).collect();
+            refined.cost = problem.cost(&coordinates);
+            if refined.cost.is_finite() {
+                refined.coordinates = coordinates;
+                break;
             }
-            Ok(Solution { problem, refined })
-        };
-        let mut scouted: Vec<Solution> = starts.par_iter().map(scout).collect::<Result<_>>()?;
+        }
+        Ok(Solution { problem, refined })
+    }
+
+    /// Scouts from every start, then refines the best to the end.
+    pub fn solve(&self, starts: &[Set], assumed: &[String]) -> Result<Solution<'_>> {
+        let mut scouted: Vec<Solution> =
+            starts.par_iter().map(|start| self.scout(start, assumed)).collect::<Result<_>>()?;
         // Of starts that do equally well the first is kept, so that rounding does not choose.
         let least = scouted.iter().map(|solution| solution.refined.cost).fold(f64::INFINITY, f64::min);
         let best = scouted
@@ -221,7 +237,8 @@ impl<'a> Series<'a> {
             .filter(|_| least.is_finite());
         let Solution { problem, refined } = scouted.swap_remove(best.ok_or_else(cannot_follow)?);
         let points = self.selections.iter().map(|(_, selection)| selection.observations.len()).sum();
-        let refined = problem.refine(&refined.coordinates, thorough(points), self.monitor);
+        let nearer = problem.refine_roughly(refined, thorough(points), self.monitor);
+        let refined = problem.refine(&nearer.coordinates, thorough(points), self.monitor);
         Ok(Solution { problem, refined })
     }
 }

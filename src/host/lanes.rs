@@ -107,6 +107,21 @@ impl Lanes {
         self.0.store()
     }
 
+    /// The power of two whose biased exponent is in the lowest bits.
+    #[inline(always)]
+    fn power_of_two(self) -> Self {
+        Lanes(halves!(shift_left; self.0))
+    }
+
+    /// The mantissa, from 1 to 2, and the exponent.
+    #[inline(always)]
+    fn split(self) -> (Self, Self) {
+        let field = halves!(shift_right; self.0);
+        let exponent = Lanes(halves!(_mm256_or_pd; field, Avx2::splat(SHIFT))) - (SHIFT + 1023.0);
+        let mantissa = halves!(_mm256_and_pd; self.0, Avx2::splat(f64::from_bits((1 << 52) - 1)));
+        (Lanes(halves!(_mm256_or_pd; mantissa, Avx2::splat(1.0))), exponent)
+    }
+
     /// The polynomial with these coefficients, lowest first, as two interleaved chains.
     #[inline(always)]
     fn polynomial<const PAIRS: usize>(self, coefficients: [[f64; 2]; PAIRS]) -> Self {
@@ -211,17 +226,14 @@ fn exp(x: Lanes) -> Lanes {
     r.polynomial(factorials.map(
         #[inline(always)]
         |[a, b]: [f64; 2]| [1.0 / a, 1.0 / b],
-    )) * Lanes(halves!(shift_left; biased.0))
+    )) * biased.power_of_two()
 }
 
 /// `k ln(2) + 2 atanh((m - 1) / (m + 1))` with `m` near 1. It is NaN unless `x` is positive and normal.
 #[inline]
 #[target_feature(enable = "avx2,fma")]
 fn ln(x: Lanes) -> Lanes {
-    let field = halves!(shift_right; x.0);
-    let exponent = Lanes(halves!(_mm256_or_pd; field, Avx2::splat(SHIFT))) - (SHIFT + 1023.0);
-    let mantissa = halves!(_mm256_and_pd; x.0, Avx2::splat(f64::from_bits((1 << 52) - 1)));
-    let m = Lanes(halves!(_mm256_or_pd; mantissa, Avx2::splat(1.0)));
+    let (m, exponent) = x.split();
     let large = Lanes::of(SQRT_2).below(m);
     let (m, k) = (Lanes::select(large, m * 0.5, m), Lanes::select(large, exponent + 1.0, exponent));
     let s = (m - 1.0) / (m + 1.0);

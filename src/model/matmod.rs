@@ -131,6 +131,16 @@ fn evolve<R: Real>(f: R, growth: R, dynamic: Recovery<R>, thermal: Recovery<R>) 
     f.times_plus(explicit, growth) / implicit
 }
 
+/// The same step by one Newton iteration on `ln F`, which is exact where the losses are fast and `F`
+/// only follows its growth. `F_lambda` does that, over many decades, whenever `R_B` passes through zero.
+#[inline(always)]
+fn follow<R: Real>(f: R, growth: R, dynamic: Recovery<R>, thermal: Recovery<R>) -> R {
+    let (most, lost) = (f + growth, dynamic.loss + thermal.loss + 1.0);
+    let slope = dynamic.loss.times_plus(dynamic.order, thermal.loss * thermal.order) + 1.0;
+    let change = ((most / (f * lost)).ln() * lost / slope).at_most(R::of(300.0));
+    (f * change.exp()).at_most(most) + TINY
+}
+
 impl<R: Real> Matmod<'_, R> {
     #[inline(always)]
     fn kinetics(&self) -> Kinetics<R> {
@@ -185,9 +195,9 @@ impl<R: Real> Law<R> for Matmod<'_, R> {
                 let rho = evolve(rho, self.H4 * (self.C4 + 1.0) * dp, dynamic, thermal_rho);
 
                 let loss = self.H5 * (self.p5 * (log_w5 - log_c)).exp() * dp / lambda;
-                let dynamic = Recovery { loss, order: (q * self.p5).at_least(one) };
+                let dynamic = Recovery { loss, order: q * self.p5 };
                 let growth = self.H5 * self.C5.times_plus(dp, self.A3 * r_b * dp_over_c);
-                let lambda = evolve(lambda, growth, dynamic, thermal_lambda);
+                let lambda = follow(lambda, growth, dynamic, thermal_lambda);
 
                 flow.scalars.push(rho);
                 flow.scalars.push(lambda);

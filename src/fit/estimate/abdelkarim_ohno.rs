@@ -1,7 +1,7 @@
 //! Halama: a polygon through a loop, then the ratcheting parameter, then the multiaxial exponent.
 
 use super::chaboche::{cyclic, split_radius};
-use super::shapes::{Saturating, best, ratios};
+use super::shapes::{Saturating, ratios};
 use super::{Curve, Estimate, Kind, Series, Set, put_voce, reach};
 use crate::fit::selection::{Observation, Selection};
 use crate::fit::signal::range;
@@ -86,14 +86,7 @@ pub(super) fn estimate(series: &Series, estimate: &mut Estimate) {
 
     let with_chi = |chi: f64| set.clone().put("chi", [chi]).clone();
     match series.tests().any(|test| test.kind == Kind::TensionTorsion) {
-        true => {
-            *set = best(
-                [0.1, 0.3, 1.0, 2.0, 4.0, 8.0]
-                    .into_iter()
-                    .map(|chi| Some((with_chi(chi), series.cost(&with_chi(chi))))),
-            )
-            .unwrap_or(with_chi(1.0))
-        }
+        true => *set = series.best_of([1.0, 0.1, 0.3, 2.0, 4.0, 8.0].map(with_chi)),
         false => estimate.assumed.push("chi".into()),
     }
     // A fast back stress can hide in the yield stress and in a low E, so the other starts have one.

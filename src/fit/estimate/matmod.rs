@@ -4,12 +4,14 @@
 //! the constants start in the proportions of his aluminium, and each group is fitted to the kind of
 //! test that his Table 1 names for it.
 
+use rayon::prelude::*;
+
 use super::shapes::{best, ratios, solve};
 use super::{Estimate, Kind, Series, Set, Test};
 use crate::material::builtin;
 
-/// `1 / A` for aluminium.
-const INVERSE_A: f64 = 1.0 / 3667.26;
+/// Aluminium's `A`, in `rate = B theta sinh(A stress / E)^n`.
+const ALUMINIUM_A: f64 = 3667.26;
 
 /// Temperature, stress over E, and the logarithm of the rate.
 type Steady = (f64, f64, f64);
@@ -36,54 +38,75 @@ fn steady_states(series: &Series) -> Vec<Steady> {
     Some(states(true)).filter(|states| !states.is_empty()).unwrap_or_else(|| states(false))
 }
 
-/// Eqs 1-3: `Q_over_R`, `T_t`, `A`, `B` and `n`. Those that the states leave open stay near aluminium's.
-fn steady_state_law(states: &[Steady], template: &Set, hottest: f64) -> Option<[f64; 5]> {
+/// Eqs 1-3: `Q_over_R`, `T_t`, `B` and `n`, for a given `A`. Those that the states leave open stay near aluminium's.
+fn steady_state_law(states: &[Steady], aluminium: &Set, hottest: f64, a: f64) -> Option<[f64; 4]> {
     // Any metal creeps at about the same share of its melting point.
     let scale = (hottest / 700.0).max(1.0);
-    let (energy, transition) = (template.get("Q_over_R") * scale, template.get("T_t") * scale);
-    let usual_a = (1.0 / INVERSE_A).min(8.0 / states.iter().map(|state| state.1).fold(0.0, f64::max));
-    let fit = |t_t: f64, a: f64| {
+    let (energy, transition) = (aluminium.get("Q_over_R") * scale, aluminium.get("T_t") * scale);
+    let fit = |t_t: f64| {
         let coldness = |t: f64| ((t_t / t).max(1.0).ln() + 1.0) / t.max(t_t);
         let mut rows: Vec<Vec<f64>> =
             states.iter().map(|&(t, stress, _)| vec![1.0, -energy * coldness(t), (a * stress).sinh().ln()]).collect();
         rows.extend([vec![0.0, 0.3, 0.0], vec![0.0, 0.0, 0.05]]);
-        let (fit, error) = solve(
-            &rows,
-            &states.iter().map(|state| state.2).chain([0.3, 0.05 * template.get("n")]).collect::<Vec<_>>(),
-        )?;
-        let remoteness = (0.3 * (t_t / transition).ln()).powi(2) + (0.05 * (a / usual_a).ln()).powi(2);
-        (fit[1] > 0.1 && fit[2] >= 1.0).then(|| ([energy * fit[1], t_t, a, fit[0].exp(), fit[2]], error + remoteness))
+        let rates: Vec<f64> = states.iter().map(|state| state.2).chain([0.3, 0.05 * aluminium.get("n")]).collect();
+        let (fit, error) = solve(&rows, &rates)?;
+        let remoteness = (0.3 * (t_t / transition).ln()).powi(2);
+        (fit[1] > 0.1 && fit[2] >= 1.0).then(|| ([energy * fit[1], t_t, fit[0].exp(), fit[2]], error + remoteness))
     };
-    best(
-        ratios(0.5 * transition, 2.0 * transition, 40)
-            .flat_map(|t_t| ratios(0.1 * usual_a, 10.0 * usual_a, 80).map(move |a| fit(t_t, a))),
-    )
+    best(ratios(0.5 * transition, 2.0 * transition, 40).map(fit))
+}
+
+/// Eqs 6-15: aluminium with the steady-state constant `a`. Each variable keeps its share of the steady stress.
+fn in_proportion(aluminium: &Set, a: f64) -> Set {
+    let k = a / ALUMINIUM_A;
+    aluminium
+        .scaled(&["A2", "A3"], k)
+        .scaled(&["A4", "A5"], k * k)
+        .scaled(&["H3"], 1.0 / k)
+        .scaled(&["H4", "H5", "F_rho0", "F_lambda0"], 1.0 / (k * k))
+}
+
+/// `set` with the `Q_over_R`, `T_t`, `B` and `n` that give these steady states.
+fn with_steady_states(series: &Series, states: &[Steady], set: &Set) -> Option<Set> {
+    let hottest = series.temperatures.iter().copied().fold(0.0, f64::max);
+    let power = |name: &str| set.get(name).powf(2.0 / set.get("p") - 2.0);
+    let a = 1.0 / (1.0 / set.get("A2") + 1.0 / set.get("A3") + (power("A4") + power("A5")).sqrt());
+    // The states were scaled by the first estimate of E.
+    let a = a * series.young(Some(series.owner(0))) / set.get("E");
+    let (mut set, [energy, transition, b, n]) = (set.clone(), steady_state_law(states, &aluminium(), hottest, a)?);
+    set.put("Q_over_R", [energy]).put("T_t", [transition]).put("B", [b]).put("n", [n]);
+    Some(set)
+}
+
+/// Steady states show `A` only where the power law breaks down. So many are tried, on all the tests.
+fn best_proportioned(series: &Series, states: &[Steady], aluminium: &Set) -> Option<Set> {
+    let usual = ALUMINIUM_A.min(8.0 / states.iter().map(|state| state.1).fold(0.0, f64::max));
+    let with = |a: f64| {
+        let set = with_steady_states(series, states, &in_proportion(aluminium, a))?;
+        // If none can follow the tests, the most usual is kept.
+        let cost = series.cost(&set).min(1e6 + (a / usual).ln().abs());
+        Some((set, cost))
+    };
+    let tried: Vec<f64> = ratios(0.04 * usual, 6.0 * usual, 24).collect();
+    best(tried.into_par_iter().map(with).collect::<Vec<_>>().into_iter())
+}
+
+fn aluminium() -> Set {
+    builtin::find("pure-al-matmod").map_or_else(Set::default, |aluminium| Set::of(&aluminium.material(), 0.0))
 }
 
 pub(super) fn estimate(series: &Series, estimate: &mut Estimate) {
-    let mut set =
-        builtin::find("pure-al-matmod").map_or_else(Set::default, |aluminium| Set::of(&aluminium.material(), 0.0));
+    let mut set = aluminium();
     set.put("E", [series.young(Some(series.owner(0)))]).put("nu", [estimate.set.get("nu")]);
     let states = steady_states(series);
-    if let Some([energy, transition, a, b, n]) =
-        steady_state_law(&states, &set, series.temperatures.iter().copied().fold(0.0, f64::max))
-    {
-        // Eqs 6-15: each variable keeps its share of the steady stress.
-        let k = a * INVERSE_A;
-        set = set
-            .scaled(&["A2", "A3"], k)
-            .scaled(&["A4", "A5"], k * k)
-            .scaled(&["H3"], 1.0 / k)
-            .scaled(&["H4", "H5", "F_rho0", "F_lambda0"], 1.0 / (k * k));
-        set.put("Q_over_R", [energy]).put("T_t", [transition]).put("B", [b]).put("n", [n]);
-    }
+    set = best_proportioned(series, &states, &set).unwrap_or(set);
 
     let is_transient = |test: &Test| matches!(test.kind, Kind::Tension | Kind::Creep | Kind::Relaxation);
     let is_cyclic = |test: &Test| matches!(test.kind, Kind::StrainCycling | Kind::Ratcheting | Kind::TensionTorsion);
     let has_pause = |test: &Test| test.holds.len() > usize::from(test.kind == Kind::Creep);
     let stages: [Stage; 3] = [
         (&["H4", "H5", "F_rho0", "A4", "A5"], &is_transient),
-        (&["H2", "H3", "A2", "A3", "p2", "p3", "p4", "p5"], &is_cyclic),
+        (&["E", "H2", "H3", "A2", "A3", "p2", "p3", "p4", "p5"], &is_cyclic),
         (&["C2", "C5"], &has_pause),
     ];
     let steady = [
@@ -98,10 +121,16 @@ pub(super) fn estimate(series: &Series, estimate: &mut Estimate) {
         .map(|(name, _)| *name)
         .chain(["E", "nu", "H4", "F_rho0", "A4", "H2", "A2"])
         .collect();
-    for (names, suits) in stages.into_iter().filter(|(_, suits)| series.tests().any(suits)) {
+    let shown = stages.into_iter().filter(|(_, suits)| series.tests().any(suits));
+    // Each group disturbs the others and the steady states, so Lowe goes through them again.
+    let mut passed = vec![set.clone()];
+    for (names, suits) in shown.clone().chain(shown.clone()) {
         set = series.improved(&set, names, suits);
-        fitted.extend(names);
+        set = with_steady_states(series, &states, &set).unwrap_or(set);
+        passed.push(set.clone());
     }
+    set = series.best_of(passed);
+    fitted.extend(shown.flat_map(|(names, _)| names));
     // Only all three kinds of test together tell p, the recovery of R_B and the first F_lambda from the rest.
     if stages.iter().all(|(_, suits)| series.tests().any(suits)) {
         fitted.extend(["p", "C3", "F_lambda0"]);
