@@ -7,15 +7,10 @@ use std::f64::consts::{LOG2_E, SQRT_2};
 use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
 
 use super::avx2::{Avx2, enter, halves};
-use crate::number::{Mask, Pack, Real};
+use crate::number::{LN_2_PARTS, Mask, Pack, Real, SHIFT};
 
 /// How many points a number stands for.
 pub(super) const WIDTH: usize = 8;
-
-/// ln 2 in two parts, of which the first times any exponent is exact.
-const LN_2: [f64; 2] = [0.693_147_180_369_123_8, 1.908_214_929_270_587_7e-10];
-/// Adding this to a small number leaves it, rounded, in the lowest bits.
-const SHIFT: f64 = 6_755_399_441_055_744.0;
 
 #[derive(Clone, Copy)]
 pub(super) struct Lanes(Avx2);
@@ -213,7 +208,7 @@ fn exp(x: Lanes) -> Lanes {
     let x = x.at_least(Lanes::of(-709.0)).at_most(Lanes::of(710.0));
     let biased = x.times_plus(Lanes::of(LOG2_E), Lanes::of(SHIFT + 1023.0));
     let k = biased - (SHIFT + 1023.0);
-    let r = k.times_plus(Lanes::of(-LN_2[1]), k.times_plus(Lanes::of(-LN_2[0]), x));
+    let r = k.times_plus(Lanes::of(-LN_2_PARTS[1]), k.times_plus(Lanes::of(-LN_2_PARTS[0]), x));
     let factorials = [
         [1., 1.],
         [2., 6.],
@@ -244,7 +239,7 @@ fn ln(x: Lanes) -> Lanes {
         [2.0 / 13.0, 2.0 / 15.0],
         [2.0 / 17.0, 2.0 / 19.0],
     ]);
-    let logarithm = k.times_plus(Lanes::of(LN_2[0]), s.times_plus(series, k * LN_2[1]));
+    let logarithm = k.times_plus(Lanes::of(LN_2_PARTS[0]), s.times_plus(series, k * LN_2_PARTS[1]));
     Lanes::select(Lanes::of(f64::MIN_POSITIVE).below(x), logarithm, Lanes::of(f64::NAN))
 }
 

@@ -194,8 +194,13 @@ impl Quick<'_> {
             return None;
         }
         layout.store(&state, self.statev);
-        let elastic = hooke(elasticity.lambda + softened * (1.0 / 3.0), elasticity.two_g - softened);
-        (*self.stress, *self.tangent) = (stress.0, std::array::from_fn(|j| (Sym(elastic[j]) - fall * rise.0[j]).0));
+        let mut tangent = hooke(elasticity.lambda + softened * (1.0 / 3.0), elasticity.two_g - softened);
+        for (column, rise) in tangent.iter_mut().zip(rise.0) {
+            for (entry, fall) in column.iter_mut().zip(fall.0) {
+                *entry -= fall * rise;
+            }
+        }
+        (*self.stress, *self.tangent) = (stress.0, tangent);
         let (heating, done) = (props.settings.heating(self.duration), state.work.value());
         self.extras.write(energy, done, M::law(values, shape, 0.0).is_viscous(), done * heating);
         self.extras.write_slopes(&[0.0; 6], &(work.to_stress() * (three_g * heating)).0, 0.0);
