@@ -83,22 +83,6 @@ impl Test {
         lines.min_by(|a, b| (a.1 / a.0.slope).total_cmp(&(b.1 / b.0.slope))).map(|(line, _)| line)
     }
 
-    /// Moves the strain of a tension test so that its elastic line starts at zero: grips and extensometers settle.
-    pub(super) fn remove_toe(&mut self) {
-        let applies = self.kind == Kind::Tension && !self.channels[0].by_stress;
-        let Some(line) = self.elastic_line().filter(|line| applies && line.is_clear()) else { return };
-        let (shift, share) = (line.at(0.0) / line.slope, line.at(0.0).abs() / self.peak_stress());
-        // Anything larger is no toe: the line then lies in the inelastic range.
-        if (0.02..0.25).contains(&share) && shift.abs() < 2e-3 {
-            let (channel, mut in_toe) = (&mut self.channels[0], true);
-            for (strain, stress) in channel.driven.iter_mut().zip(&channel.measured) {
-                in_toe &= stress.abs() < line.at(0.0).abs();
-                *strain = if in_toe { stress / line.slope } else { *strain + shift };
-            }
-            self.notes.push(format!("its strain is moved by {shift:.1e}, so that the elastic line starts at zero"));
-        }
-    }
-
     /// Young's modulus, by regression over the linear range. From shear, `nu` is assumed.
     pub fn young(&self) -> Option<f64> {
         Some(self.elastic_line()?.slope * if self.channels[0].component < 3 { 1.0 } else { 2.0 * (1.0 + ASSUMED_NU) })

@@ -1,10 +1,13 @@
 //! From measured tests to constants: preparation, first estimates, refinement and uncertainty.
 
+mod choices;
+mod describe;
 mod estimate;
 mod features;
 mod job;
 mod outcome;
 mod parameter;
+mod prepare;
 mod problem;
 mod refine;
 mod selection;
@@ -14,8 +17,10 @@ mod signal;
 mod studies;
 mod test;
 mod uncertainty;
+mod warnings;
 
-pub use job::{Choices, FitJob, Name};
+pub use choices::{Choices, Name};
+pub use job::FitJob;
 pub use outcome::{Compared, Found, Match, Part, Standing};
 pub use refine::Monitor;
 pub use studies::Study;
@@ -40,6 +45,10 @@ pub struct Fit {
     pub material: Material,
     /// One for each temperature, or one for all.
     pub parts: Vec<Part>,
+    /// The temperatures of the tests, rising; none if they have none.
+    pub temperatures: Vec<f64>,
+    /// The scale of those and of the material's table, if it is known.
+    pub scale: Option<Scale>,
     /// Whether it was ended early.
     pub is_interrupted: bool,
 }
@@ -66,10 +75,9 @@ impl FitJob {
             // The last temperature's result comes first, so that like terms stay alike where the tests allow.
             let mut starts: Vec<Set> =
                 neighbour.iter().chain([&estimate.set]).chain(&estimate.others).cloned().collect();
-            starts.retain(|set| {
-                set.shape(self.model) == first.shape
-                    && (parts.is_empty() || set.get("K") * starts_sign(&neighbour) >= 0.0)
-            });
+            // K keeps its sign from one temperature to the next.
+            let drag = neighbour.as_ref().map_or(0.0, |set| set.get("K"));
+            starts.retain(|set| set.shape(self.model) == first.shape && set.get("K") * drag >= 0.0);
             let mut solution = match self.choices.estimates_only {
                 true => Solution {
                     refined: first.refine(&origin, refine::Patience::default(), monitor),
@@ -95,7 +103,9 @@ impl FitJob {
         let settings = start.as_ref().map_or(Settings::default(), |start| start.props().settings);
         let material = Material::tabulated(self.model, settings, shape, &rows)
             .map_err(|invalid| Error::new(format!("the fit ended at an invalid material: {invalid}")))?;
-        Ok(Fit { material, parts, is_interrupted: monitor.is_stopped() })
+        let is_known = self.tests.iter().any(|test| test.temperature.is_some());
+        let temperatures = groups.iter().map(|group| group.0).filter(|_| is_known).collect();
+        Ok(Fit { material, parts, temperatures, scale: self.scale(), is_interrupted: monitor.is_stopped() })
     }
 
     /// Refuses choices that the model has no use for, and tests that it cannot follow.
@@ -139,11 +149,17 @@ impl FitJob {
         Ok(())
     }
 
-    /// The tests by rising temperature. Temperatures are in kelvin if the model or a mix of scales needs that.
+    /// The scale that the tests state; kelvin if the model or a mix of scales needs that.
+    fn scale(&self) -> Option<Scale> {
+        let absolute = self.model.spec().absolute_temperature.then_some(Scale::Kelvin);
+        let stated = self.tests.iter().filter_map(|test| test.temperature?.1);
+        stated.chain(absolute).max_by_key(|&scale| scale == Scale::Kelvin)
+    }
+
+    /// The tests by rising temperature, on that scale.
     fn by_temperature(&self) -> Result<Vec<(f64, Vec<&Test>)>> {
         let is_absolute = self.model.spec().absolute_temperature;
-        let in_kelvin =
-            is_absolute || self.tests.iter().any(|test| matches!(test.temperature, Some((_, Some(Scale::Kelvin)))));
+        let in_kelvin = self.scale() == Some(Scale::Kelvin);
         let with_scale = |is_stated: bool| {
             self.tests.iter().find(|test| test.temperature.is_some_and(|(_, scale)| scale.is_some() == is_stated))
         };
@@ -183,9 +199,4 @@ impl FitJob {
         job.choices.viscous = Some(most("K") == Some(1) && self.tests.iter().all(|test| test.has_time));
         job
     }
-}
-
-/// K keeps its sign from one temperature to the next.
-fn starts_sign(neighbour: &Option<Set>) -> f64 {
-    neighbour.as_ref().map_or(0.0, |set| set.get("K"))
 }

@@ -67,6 +67,11 @@ impl Parameter {
         Parameter { slot, group: None, origin, scale, bounds: [a.min(b), a.max(b)] }
     }
 
+    /// Whether it holds at temperature number `group`.
+    pub fn acts_at(&self, group: usize) -> bool {
+        self.group.is_none_or(|own| own == group)
+    }
+
     pub fn value(&self, coordinate: f64) -> f64 {
         self.scale.map_or(self.origin * coordinate.exp(), |scale| self.origin + scale * coordinate)
     }

@@ -43,12 +43,7 @@ impl Problem<'_> {
     /// All constants at temperature number `group`.
     pub fn values(&self, coordinates: &[f64], group: usize) -> Vec<f64> {
         let mut values = self.base[group].clone();
-        for (parameter, &coordinate) in self
-            .parameters
-            .iter()
-            .zip(coordinates)
-            .filter(|(parameter, _)| parameter.group.is_none_or(|own| own == group))
-        {
+        for (parameter, &coordinate) in self.parameters.iter().zip(coordinates).filter(|pair| pair.0.acts_at(group)) {
             values[parameter.slot] = parameter.value(coordinate);
         }
         values
@@ -135,9 +130,7 @@ impl Problem<'_> {
     /// For each test, the derivatives of its observations' misfits by the coordinates.
     pub fn sensitivities(&self, coordinates: &[f64]) -> Option<Vec<DMatrix<f64>>> {
         let acting = |group: usize| {
-            (0..self.parameters.len())
-                .filter(|&i| self.parameters[i].group.is_none_or(|own| own == group))
-                .collect::<Vec<_>>()
+            (0..self.parameters.len()).filter(|&i| self.parameters[i].acts_at(group)).collect::<Vec<_>>()
         };
         let passes: Vec<(usize, Vec<usize>)> = self
             .tests

@@ -2,8 +2,8 @@
 
 use std::ffi::c_char;
 
-use super::arguments::{input, output};
 use super::fault::line;
+use super::pointers::{input, output};
 use super::{Advanced, Answer, Batch, Call, Element, Fault, Points, Status, Want, traps};
 use crate::material::{Props, StateLayout};
 

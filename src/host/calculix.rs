@@ -2,7 +2,8 @@
 
 use super::Fault;
 use super::abaqus::step;
-use super::arguments::{Arguments, optional};
+use super::arguments::Arguments;
+use super::pointers::optional;
 
 const FREQUENCY: i32 = 2;
 const BUCKLING: i32 = 3;

@@ -1,5 +1,6 @@
 //! The way back: from a solver's input to a material.
 
+use super::keywords::{Keyword, keywords, number, squeezed};
 use crate::input::{Error, Result, listed, plain_character};
 use crate::integrate::Table;
 use crate::material::{Material, Settings};
@@ -42,10 +43,6 @@ pub fn import(text: &str, name: Option<&str>) -> Result<Imported> {
     }
 }
 
-fn number(text: &str) -> Option<f64> {
-    text.trim().replace(['d', 'D'], "e").parse().ok().filter(|x: &f64| x.is_finite())
-}
-
 /// From the list of numbers after `key`, in Python or JSON.
 fn from_list(text: &str, key: &str) -> Result<Material> {
     let code: Vec<&str> = text.lines().map(|line| line.split('#').next().unwrap_or("")).collect();
@@ -61,98 +58,16 @@ fn from_list(text: &str, key: &str) -> Result<Material> {
     Material::from_props(&values.collect::<Result<Vec<f64>>>()?).map_err(|invalid| Error::new(invalid.to_string()))
 }
 
-struct Keyword<'a> {
-    line: usize,
-    /// In capitals, without spaces; so are the options.
-    name: String,
-    options: Vec<String>,
-    data: Vec<(usize, &'a str)>,
-}
-
-fn squeezed(text: &str) -> String {
-    text.to_uppercase().replace([' ', '\t', '"'], "")
-}
-
-fn keywords(text: &str) -> Vec<Keyword<'_>> {
-    let (mut keywords, mut continued) = (Vec::<Keyword>::new(), false);
-    for (i, line) in
-        text.lines().map(str::trim).enumerate().filter(|(_, line)| !line.is_empty() && !line.starts_with("**"))
-    {
-        let parts = || squeezed(line).split(',').filter(|part| !part.is_empty()).map(str::to_owned).collect::<Vec<_>>();
-        let is_option = continued && line.starts_with(|c: char| c.is_alphabetic());
-        match keywords.last_mut() {
-            _ if line.starts_with('*') => keywords.push(Keyword {
-                line: i + 1,
-                name: parts()[0][1..].to_owned(),
-                options: parts()[1..].into(),
-                data: Vec::new(),
-            }),
-            Some(last) if is_option => last.options.extend(parts()),
-            Some(last) => last.data.push((i + 1, line)),
-            None => {}
-        }
-        continued = (line.starts_with('*') || is_option) && line.ends_with(',');
-    }
-    keywords
-}
-
-impl Keyword<'_> {
-    fn option(&self, name: &str) -> Option<&str> {
-        self.options
-            .iter()
-            .find_map(|option| if option == name { Some("") } else { option.strip_prefix(name)?.strip_prefix('=') })
-    }
-
-    fn error(&self, message: impl Into<String>) -> Error {
-        Error::new(message).at_line(self.line)
-    }
-
-    /// Its data as sets of `size` numbers and a temperature, eight to a line. An empty field is 0.
-    fn sets(&self, size: usize, has_temperature: bool) -> Result<Vec<Vec<f64>>> {
-        let mut sets = Vec::new();
-        for lines in self.data.chunks((size + usize::from(has_temperature)).div_ceil(8).max(1)) {
-            let mut set = Vec::new();
-            for &(line, text) in lines {
-                set.resize(set.len().next_multiple_of(8), 0.0);
-                for (i, item) in text.trim_end_matches([',', ' ']).split(',').enumerate() {
-                    let value = if item.trim().is_empty() { Some(0.0) } else { number(item) };
-                    set.push(value.ok_or(Error::new(format!("`{}` is not a number", item.trim())).at_line(line))?);
-                    if i == 8 || set.len() > size + 1 {
-                        return Err(Error::new(format!("this line has too many values for *{}", self.name))
-                            .at_line(line)
-                            .help("a line holds at most 8; write decimals with a point"));
-                    }
-                }
-            }
-            set.resize(size + 1, 0.0);
-            sets.push(set);
-        }
-        if sets.is_empty() { Err(self.error(format!("*{} has no data", self.name))) } else { Ok(sets) }
-    }
-
-    /// Its `size` numbers as functions of temperature, as the rows of a [`Table`].
-    fn rows(&self, size: usize) -> Result<Vec<f64>> {
-        if self.option("DEPENDENCIES").is_some_and(|count| count != "0") {
-            return Err(self.error("constants that depend on field variables cannot be read"));
-        }
-        let sets = self.sets(size, true)?;
-        if !sets.is_sorted_by(|a, b| a[size] < b[size]) {
-            return Err(self.error("the temperatures must rise from one set of values to the next"));
-        }
-        Ok(sets.iter().flat_map(|set| [&set[size..], &set[..size]].concat()).collect())
-    }
-}
-
 /// Keywords that change the stress, and that the material would silently lack.
 const UNSUPPORTED: [&str; 9] = [
-    "RATEDEPENDENT",
+    "RATE DEPENDENT",
     "CREEP",
     "POTENTIAL",
     "VISCOUS",
     "VISCOELASTIC",
     "ORNL",
-    "ANNEALTEMPERATURE",
-    "DAMAGEINITIATION",
+    "ANNEAL TEMPERATURE",
+    "DAMAGE INITIATION",
     "SWELLING",
 ];
 
@@ -175,9 +90,9 @@ fn from_keywords(block: &[Keyword]) -> Result<Imported> {
                 .map_err(|invalid| keyword.error(format!("this is no flowrule card: {invalid}")))?
         }
         None => {
-            if let Some(keyword) = UNSUPPORTED.iter().find_map(|name| find(name)) {
+            if let Some((name, keyword)) = UNSUPPORTED.iter().find_map(|name| Some((name, find(&squeezed(name))?))) {
                 return Err(keyword
-                    .error(format!("*{} has no counterpart here", keyword.name))
+                    .error(format!("*{name} has no counterpart here"))
                     .help("remove it to read the rest"));
             }
             combined_hardening(find("ELASTIC"), find("PLASTIC"), find("CYCLICHARDENING"), &mut notes)?

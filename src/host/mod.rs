@@ -20,12 +20,16 @@ mod code_aster;
 mod cube;
 mod dump;
 mod element;
+mod explicit;
 mod fault;
 #[cfg(feature = "cli")]
 mod import;
+#[cfg(feature = "cli")]
+mod keywords;
 #[cfg(target_arch = "x86_64")]
 mod lanes;
 mod point;
+mod pointers;
 mod quick;
 #[cfg(feature = "cli")]
 pub mod shim;
@@ -34,6 +38,9 @@ mod sse2;
 mod traps;
 mod umat;
 mod vumat;
+/// cbindgen:ignore
+#[cfg(all(windows, target_arch = "x86_64"))]
+mod windows;
 
 pub use batch::{Advanced, Batch, Points};
 pub use c_api::{flowrule_state_size, flowrule_update, flowrule_update_batch, flowrule_version};

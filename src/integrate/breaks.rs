@@ -24,7 +24,7 @@ pub(super) fn onset<M: Model, R: Real>(
         #[inline(always)]
         || {
             let (zero, one) = (R::of(0.0), R::of(1.0));
-            let slow = R::of(path.log_rate((tolerance * 1e-3).ln()));
+            let slow = R::of(path.log_rate(Real::ln(tolerance * 1e-3)));
             let mut ends = [(Dev::zero(), zero); 2];
             for (end, t) in ends.iter_mut().zip([to, from]) {
                 path.move_to::<M>(table, t, state);

@@ -5,6 +5,7 @@
 //! numbers, it gives the derivative of all that.
 
 mod adapt;
+mod blind_spots;
 mod breaks;
 mod constants;
 mod control;

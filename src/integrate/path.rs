@@ -72,7 +72,7 @@ impl<R: Real> Path<R> {
         stress: &Sym<R>,
     ) {
         (self.shape, self.control, self.duration) = (constants.shape, increment.control, increment.duration);
-        self.log_duration = increment.duration.max(1e-200).ln();
+        self.log_duration = Real::ln(increment.duration.max(1e-200));
         for &value in constants.values {
             self.values.push(lift(value));
         }

@@ -49,7 +49,7 @@ pub fn single_step<M: Model>(
         return None;
     }
     let (centre, stress) = (state.centre(&law), Stress { dev: trial.map(plain), mean: zero });
-    let clock = clock(plain(1.0), duration, if viscous { duration.ln() } else { 0.0 });
+    let clock = clock(plain(1.0), duration, if viscous { Real::ln(duration) } else { 0.0 });
     let stiffness = &Stiffness { three_g: plain(three_g), mixed: None };
     let problem = Problem::<M, f64> { law, state, trial: Trial { stress, stiffness, clock } };
     let search = problem.search(

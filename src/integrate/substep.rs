@@ -6,6 +6,7 @@
 
 use arrayvec::ArrayVec;
 
+use super::blind_spots::Opening;
 use super::path::Path;
 use super::step::step;
 use super::tableau::{MAX_ORDER, Scale, Tableau, WEIGHTS};
@@ -27,8 +28,8 @@ pub(super) struct Integrator<'a, M, R: Real> {
     pub accuracy: Accuracy,
     /// The implicit steps taken so far.
     pub steps: usize,
-    tableau: &'a mut Tableau<R>,
-    scale: Scale<R>,
+    pub tableau: &'a mut Tableau<R>,
+    pub scale: Scale<R>,
     /// The unknown at the start of the sub-step, as a guess.
     hint: R::Value,
     /// The estimate at order 2.
@@ -68,7 +69,7 @@ impl<'a, M: Model, R: Differentiable> Integrator<'a, M, R> {
     }
 
     #[inline(always)]
-    fn allowed(&self) -> f64 {
+    pub fn allowed(&self) -> f64 {
         self.accuracy.tolerance * LOCAL_SHARE * M::Law::<'_, R>::SMOOTHNESS
     }
 
@@ -118,13 +119,11 @@ impl<'a, M: Model, R: Differentiable> Integrator<'a, M, R> {
                 let (stress, three_g) = (self.path.stress(start), self.path.stiffness.three_g);
                 let relative = stress.dev - start.centre(&self.path.law::<M>());
                 let radius = relative.norm();
-                let viscous = self.path.law::<M>().is_viscous();
-                if viscous {
+                if self.path.law::<M>().is_viscous() {
                     self.hint = self.path.law::<M>().flow_rule(start, &stress).log_rate(radius).value();
                 }
                 let (_, once) = self.run(1, start, t, h);
                 let (middle, twice) = self.run(2, start, t, h);
-                let recovers = self.path.law::<M>().recovers();
 
                 let end = &self.tableau.runs[1];
                 let end_stress = self.path.stress(end);
@@ -138,34 +137,11 @@ impl<'a, M: Model, R: Differentiable> Integrator<'a, M, R> {
                 let stiff = (stiffness * 0.2).at_most(one);
                 self.doubt = unevenness * unevenness * 5.0 + stiff * stiff + 0.21;
 
-                // A turn of the flow that is over within the first step looks the same in every run.
-                let flow = end.flow - start.flow;
-                let turn = (radius - relative.dot(&flow) / flow.norm()) / level;
-                let mut coarseness = (stiffness * 0.15).at_most(turn * (0.15 / allowed));
+                let opening = Opening { t, h, stress, relative, radius, early, late, stiffness };
+                let mut coarseness = self.blindness(start, &opening);
 
-                // Flow that begins late falls within the last step of every run, so the runs agree.
-                let hidden = (late - early * 4.0).positive_part() * three_g / level;
-                coarseness = coarseness.at_least(hidden * hidden * (0.5 / allowed));
-
-                // Flow that dies early is over before the first step of every run ends.
-                self.path.move_to::<M>(self.table, t, start);
-                let seen = early * 2.5 + level / three_g * (0.1 * allowed);
-                let log_rate = if viscous { (seen * 2.0 / h).ln() + self.path.log_rate(0.0) } else { R::of(0.0) };
-                let unexplained =
-                    radius - self.path.law::<M>().flow_rule(start, &stress).radius(log_rate).positive_part();
-                let unexplained = R::select(R::of(self.path.clock(h).fastest).below(log_rate), R::of(0.0), unexplained);
-                let mut outside = unexplained;
-                if recovers {
-                    // Recovery too can start a flow that is soon over, by drawing the back stress away.
-                    outside =
-                        outside + ((stress.dev - end.centre(&self.path.law::<M>())).norm() - radius).positive_part();
-                }
-                // If that flow is seen, but as one lump, what it leaves wrong fades as the increment goes on.
-                let missed = (outside - seen * self.steepest(start)).at_least(unexplained * h * 2.0);
-                coarseness = coarseness.at_least(missed / (level * allowed));
-
-                // Nor can any order mend a first estimate that is far too large.
-                let limit = 5.0 * allowed.powf(2.0 / self.accuracy.max_order() as f64);
+                // No order can mend a first estimate that is far too large.
+                let limit = 5.0 * if self.accuracy.max_order() == 4 { allowed.sqrt() } else { allowed.cbrt() };
                 self.coarse_error = self.tableau.error(2, &self.scale, R::value);
                 if R::Value::of(limit * FADE).below(self.coarse_error).any() {
                     coarseness = coarseness.at_least(self.tableau.error(2, &self.scale, same) / limit);
@@ -173,18 +149,6 @@ impl<'a, M: Model, R: Differentiable> Integrator<'a, M, R> {
                 R::select(once & twice & self.coarse_error.below(R::Value::of(limit)), trust(coarseness), R::of(0.0))
             },
         )
-    }
-
-    /// The most that flow can lower `J(s - X)`, for each unit of it.
-    #[inline(always)]
-    fn steepest(&self, state: &State<R>) -> R {
-        let (law, mut sum) = (self.path.law::<M>(), self.path.stiffness.three_g);
-        if M::Law::<'_, R>::KINEMATIC {
-            for i in 0..state.tensors.len() {
-                sum = sum + law.modulus(i);
-            }
-        }
-        sum
     }
 
     /// Adds runs until one order is wholly trusted, or the highest is reached. An order that is
@@ -228,10 +192,10 @@ impl<'a, M: Model, R: Differentiable> Integrator<'a, M, R> {
     }
 
     /// The distance of an order to the one below. Two orders can agree by chance, so it is never
-    /// taken to be far less than the distance `before` it.
+    /// taken to be far less than the distance `before` it, least of all a large one.
     #[inline(always)]
     fn guarded<Q: Real>(order: usize, distance: Q, before: Q) -> Q {
-        if order == 2 { distance } else { distance.at_least(before * 0.04) }
+        if order == 2 { distance } else { distance.at_least(before * (before * 4.0).at_least(Q::of(0.04))) }
     }
 
     /// Moves `state` to the extrapolated end of the sub-step, at `end`.

@@ -1,6 +1,5 @@
-//! Material files.
+//! Reading a material file.
 
-use std::fmt::Write;
 use std::path::Path;
 
 use super::{Invalid, Material, Settings, builtin};
@@ -34,14 +33,7 @@ impl Material {
         let model = read_model(root)?;
         let spec = model.spec();
         let names: Vec<&str> = spec.constants.iter().map(|constant| constant.name).collect();
-        root.allow(
-            &[
-                &names[..],
-                &SETTINGS,
-                spec.choice.as_slice().iter().map(|choice| choice.name).collect::<Vec<_>>().as_slice(),
-            ]
-            .concat(),
-        )?;
+        root.allow(&[&names[..], &SETTINGS, spec.choice.map(|choice| choice.name).as_slice()].concat())?;
         let rows = read_rows(root, &names)?;
 
         let mut shape = None;
@@ -79,48 +71,6 @@ impl Material {
             Material::tabulated(model, settings, shape, &sets).map_err(|invalid| locate(invalid, root, &rows))?;
         material.density = root.optional("density", Entry::positive)?;
         Ok(material)
-    }
-
-    /// The text of a material file, with every digit.
-    pub fn to_toml(&self) -> String {
-        let props = self.props();
-        let (spec, shape, table) = (props.model.spec(), props.constants.shape, props.constants.table);
-        let mut text = format!("model = \"{}\"\n", spec.name);
-        if let Some(choice) = spec.choice.filter(|choice| shape.len(Some(choice.list)) == 0) {
-            let _ = writeln!(text, "{} = \"{}\"", choice.name, choice.without);
-        }
-        let (settings, default) = (props.settings, Settings::default());
-        let optional = [
-            ("tolerance", settings.tolerance, default.tolerance),
-            match settings.fixed_temperature {
-                true => ("temperature", settings.temperature_offset, f64::NAN),
-                false => ("temperature_offset", settings.temperature_offset, default.temperature_offset),
-            },
-            ("heat_fraction", settings.heat_fraction, default.heat_fraction),
-            ("density", self.density.unwrap_or(0.0), 0.0),
-        ];
-        for (key, value, _) in optional.iter().filter(|(_, value, default)| value != default) {
-            let _ = writeln!(text, "{key} = {value:?}");
-        }
-        text += if settings.plane_stress { "plane_stress = true\n" } else { "" };
-        let slots: Vec<_> = spec.slots(shape).collect();
-        let varies = |constant: &Constant| {
-            table.columns.iter().any(|&column| slots[column as usize - 1].0.name == constant.name)
-        };
-        let lines = |tabulated: bool, temperature: f64| -> String {
-            let constants =
-                spec.constants.iter().filter(|constant| shape.len(constant.list) > 0 && varies(constant) == tabulated);
-            let line = |constant: &Constant| match (&self.constant(constant.name, temperature)[..], constant.list) {
-                ([value], None | Some(List::Power)) => format!("{} = {value:?}\n", constant.name),
-                (values, _) => format!("{} = {values:?}\n", constant.name),
-            };
-            constants.map(line).collect()
-        };
-        text += &lines(false, 0.0);
-        for row in table.rows() {
-            let _ = write!(text, "\n[[at]]\nT = {:?}\n{}", row[0], lines(true, row[0]));
-        }
-        text
     }
 }
 

@@ -5,14 +5,20 @@ mod advice;
 pub mod builtin;
 #[cfg(feature = "cli")]
 mod file;
+mod invalid;
 mod owned;
 mod props;
+mod settings;
 mod statev;
 mod temperature;
+#[cfg(feature = "cli")]
+mod write;
 
 #[cfg(feature = "cli")]
 pub(crate) use file::read_model;
+pub use invalid::Invalid;
 pub use owned::Material;
-pub use props::{HEADER, Invalid, LAYOUT_VERSION, Props, Settings};
+pub use props::{HEADER, LAYOUT_VERSION, Props};
+pub use settings::Settings;
 pub use statev::{MAX_STATEV, StateLayout};
 pub use temperature::TemperatureIssue;

@@ -1,12 +1,10 @@
 //! The layout of PROPS: a header, the list lengths, the constants, and the temperature table.
 
-use std::fmt;
-
 use arrayvec::ArrayVec;
 
+use super::{Invalid, Settings};
 use crate::integrate::{Constants, Table};
-use crate::model::{Constant, Law, List, MAX_CONSTANTS, Model, ModelId, Range, Shape, Visitor};
-use crate::number::is_finite;
+use crate::model::{Law, MAX_CONSTANTS, Model, ModelId, Range, Shape, Visitor};
 
 /// The version of the layouts of PROPS and STATEV. It is the first of PROPS.
 pub const LAYOUT_VERSION: f64 = 1.0;
@@ -24,127 +22,6 @@ pub const HEADER: [&str; 8] = [
 ];
 const ROWS: usize = HEADER.len() - 2;
 const COLUMNS: usize = HEADER.len() - 1;
-
-/// The settings that every model has.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Settings {
-    /// The error allowed, as a share of the stress level. 0 takes one implicit step an increment.
-    pub tolerance: f64,
-    /// Added to the host's temperature, to give that of the material's tables and equations.
-    pub temperature_offset: f64,
-    /// Whether the host's temperature counts as 0, so that `temperature_offset` is the temperature.
-    pub fixed_temperature: bool,
-    /// Whether Abaqus/Explicit's elements with four components are in plane stress, as shells are.
-    /// Its call does not tell them from plane strain.
-    pub plane_stress: bool,
-    /// The share of the inelastic work that a coupled analysis gets as heat.
-    pub heat_fraction: f64,
-}
-
-impl Default for Settings {
-    fn default() -> Self {
-        Settings {
-            tolerance: 1e-3,
-            temperature_offset: 0.0,
-            fixed_temperature: false,
-            plane_stress: false,
-            heat_fraction: 0.9,
-        }
-    }
-}
-
-impl Settings {
-    /// The tightest tolerance that rounding leaves room for.
-    pub const TIGHTEST: f64 = 1e-9;
-
-    /// The rate of heating for each unit of work done within `duration`.
-    #[inline(always)]
-    pub fn heating(&self, duration: f64) -> f64 {
-        if duration > 1e-200 { self.heat_fraction / duration } else { 0.0 }
-    }
-
-    #[inline(always)]
-    fn read(header: &[f64]) -> Result<Self, Invalid> {
-        let options = if header[4].to_bits() == 0 { 0 } else { count(header, 4, 3, HEADER[4])? };
-        let (fixed_temperature, plane_stress) = (options & 1 != 0, options & 2 != 0);
-        let settings = Settings {
-            tolerance: header[2],
-            temperature_offset: header[3],
-            fixed_temperature,
-            plane_stress,
-            heat_fraction: header[5],
-        };
-        settings.check().map(|()| settings)
-    }
-
-    #[inline(always)]
-    fn check(&self) -> Result<(), Invalid> {
-        let fault = |key, rule| Err(Invalid::Rule { key, rule, temperature: None });
-        if !(Self::TIGHTEST..=0.1).contains(&self.tolerance) && self.tolerance != 0.0 {
-            return fault("tolerance", "tolerance must be 0, or between 1e-9 and 0.1");
-        }
-        if !is_finite(self.temperature_offset) {
-            return fault("temperature_offset", "temperature_offset must be finite");
-        }
-        if !(0.0..=1.0).contains(&self.heat_fraction) {
-            return fault("heat_fraction", "heat_fraction must be between 0 and 1");
-        }
-        Ok(())
-    }
-}
-
-/// What is wrong with a set of constants.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-#[allow(missing_docs)]
-pub enum Invalid {
-    /// PROPS does not begin with a known layout version.
-    Version { found: f64 },
-    /// PROPS names no known model.
-    Model { found: f64 },
-    /// A count or an index in PROPS is no whole number in its range. `place` counts from 1.
-    Count { place: usize, meaning: &'static str, found: f64 },
-    /// PROPS is not as long as its header says.
-    Length { needed: usize, found: usize },
-    /// A constant is outside its range, in the table's row at `temperature` if there is one.
-    Range { constant: &'static Constant, term: usize, found: f64, temperature: Option<f64> },
-    /// A rule other than a range is broken.
-    Rule { key: &'static str, rule: &'static str, temperature: Option<f64> },
-}
-
-impl fmt::Display for Invalid {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        const CURE: &str = "write the card with `flowrule card`";
-        match *self {
-            Invalid::Version { found } => {
-                write!(f, "PROPS(1) is {found}, but this library reads layout version {LAYOUT_VERSION}: {CURE}")
-            }
-            Invalid::Model { found } => write!(f, "PROPS(2) is {found}, which is the number of no model: {CURE}"),
-            Invalid::Count { place, meaning, found } => {
-                write!(f, "PROPS({place}), {meaning}, cannot be {found}: {CURE}")
-            }
-            Invalid::Length { needed, found } => {
-                write!(f, "PROPS has {found} values (NPROPS) where {needed} are needed: {CURE}")
-            }
-            Invalid::Range { constant, term, found, .. } => {
-                f.write_str(constant.name)?;
-                if constant.list.is_some_and(|list| list != List::Power) {
-                    write!(f, " (term {})", term + 1)?;
-                }
-                write!(f, " is {found}, but must be {}", constant.range)
-            }
-            Invalid::Rule { rule, .. } => f.write_str(rule),
-        }?;
-        match *self {
-            Invalid::Range { temperature: Some(t), .. } | Invalid::Rule { temperature: Some(t), .. } => {
-                write!(f, " (in the row at T = {t})")
-            }
-            _ => Ok(()),
-        }
-    }
-}
-
-impl std::error::Error for Invalid {}
 
 /// A checked view of PROPS.
 #[derive(Clone, Copy, Debug)]
@@ -167,7 +44,7 @@ fn whole(x: f64, max: usize) -> Option<usize> {
 }
 
 #[inline(always)]
-fn count(props: &[f64], index: usize, max: usize, meaning: &'static str) -> Result<usize, Invalid> {
+pub(super) fn count(props: &[f64], index: usize, max: usize, meaning: &'static str) -> Result<usize, Invalid> {
     whole(props[index], max).ok_or(Invalid::Count { place: index + 1, meaning, found: props[index] })
 }
 

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::Props;
+use super::invalid::Short;
 
 /// What is wrong or doubtful about a temperature.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -27,15 +28,20 @@ impl fmt::Display for TemperatureIssue {
                 "this material depends on temperature, but none is given: prescribe one, or fix it by `temperature = ...` in the material"
             ),
             Self::NotAbsolute(t) => {
-                write!(f, "the temperature is {t}, but this model needs an absolute one: prescribe it; {CELSIUS}")
+                write!(
+                    f,
+                    "the temperature is {}, but this model needs an absolute one: prescribe it; {CELSIUS}",
+                    Short(t)
+                )
             }
             Self::LooksCelsius(t) => {
-                write!(f, "the temperature {t} is taken as absolute, which is very cold; {CELSIUS}")
+                write!(f, "the temperature {} is taken as absolute, which is very cold; {CELSIUS}", Short(t))
             }
             Self::OutsideTable(t, (low, high)) => {
                 write!(
                     f,
-                    "the temperature {t} is outside the material's table, {low} to {high}, so the nearest row is used"
+                    "the temperature {} is outside the material's table, {low} to {high}, so the nearest row is used",
+                    Short(t)
                 )?;
                 match t {
                     0.0 => write!(f, "; a host that has no temperature field passes 0"),

@@ -85,12 +85,24 @@ impl<R: Real> FlowRule<R> for Rule<R> {
         let log_gap = ((self.n + 1.0) / two_n).ln() + two_n * (self.strength / radius + TINY).ln();
         self.log_limit - log_gap.positive_part().at_most(R::of(50.0)).exp() - log_gap.at_most(R::of(0.0))
     }
+
+    #[inline(always)]
+    fn log_limit(&self) -> Option<R> {
+        Some(self.log_limit)
+    }
 }
 
 impl<R: Real> BodnerPartom<'_, R> {
     #[inline(always)]
     fn log_limit(&self) -> R {
         (self.D0 * (2.0 / 3f64.sqrt())).ln()
+    }
+
+    /// `J(s)`, and the part of `B` along `s`.
+    #[inline(always)]
+    fn projected(&self, state: &State<R>, stress: &Stress<R>) -> (R, R) {
+        let mises = stress.dev.norm();
+        (mises, state.tensors[0].dot(&stress.dev) / mises)
     }
 }
 
@@ -127,8 +139,7 @@ impl<R: Real> Law<R> for BodnerPartom<'_, R> {
 
     #[inline(always)]
     fn flow_rule(&self, state: &State<R>, stress: &Stress<R>) -> impl FlowRule<R> {
-        let mises = stress.dev.norm();
-        let along = state.tensors[0].dot(&stress.dev) / mises;
+        let (mises, along) = self.projected(state, stress);
         let strength = Direction::new(mises, stress.mean).strength(state.scalars[1], along, state.scalars[0]);
         Rule { strength, log_limit: self.log_limit(), n: self.n }
     }
@@ -136,18 +147,25 @@ impl<R: Real> Law<R> for BodnerPartom<'_, R> {
     #[inline(always)]
     fn stage<S: Solver<R>>(&self, state: &State<R>, trial: &Trial<R>, solver: S) -> S::Output {
         let (b_mean, isotropic, stress) = (state.scalars[0], state.scalars[1], &trial.stress);
-        let (n, _) = trial.predict(&stress.dev, isotropic * 0.8);
-        let (mises_trial, b_along) = (stress.dev.dot(&n), state.tensors[0].dot(&n));
-        let (fall, mean_fall) = trial.stiffness.along(&n);
-        let log_limit = self.log_limit();
+        let ((mises_trial, b_along), log_limit) = (self.projected(state, stress), self.log_limit());
+        let strength = Direction::new(mises_trial, stress.mean).strength(isotropic, b_along, b_mean);
         solver.solve(
             #[inline(always)]
             |x, flow| {
-                let mut rule = Rule { strength: isotropic, log_limit, n: self.n };
+                let mut rule = Rule { strength, log_limit, n: self.n };
                 let log_gap = rule.log_gap(x);
                 let dp = trial.clock.amount(log_limit - log_gap.exp());
-                let mises = (mises_trial - fall * dp).positive_part();
-                let u = Direction::new(mises, stress.mean - mean_fall * dp);
+                let (mut mises, mut mean, mut b_along) =
+                    (mises_trial - trial.stiffness.three_g * dp, stress.mean, b_along);
+                if trial.stiffness.mixed.is_some() {
+                    // Where some stresses are prescribed, the stress turns as it falls.
+                    let (n, _) = trial.stiffness.balance(&stress.dev, rule.radius_at(log_gap) + TINY, dp);
+                    let (fall, mean_fall) = trial.stiffness.along(&n);
+                    (mises, mean, b_along) =
+                        (stress.dev.dot(&n) - fall * dp, mean - mean_fall * dp, state.tensors[0].dot(&n));
+                }
+                let mises = mises.positive_part();
+                let u = Direction::new(mises, mean);
                 let work = mises * dp;
 
                 let isotropic = (isotropic - self.R1) / (self.m1 * work + 1.0) + self.R1;

@@ -79,6 +79,11 @@ pub trait FlowRule<R> {
     fn radius(&self, x: R) -> R;
     /// The inverse of [`radius`](Self::radius), for a viscous law, as a guess for the unknown.
     fn log_rate(&self, radius: R) -> R;
+    /// The logarithm of the rate that no stress can exceed, if there is one.
+    #[inline(always)]
+    fn log_limit(&self) -> Option<R> {
+        None
+    }
 }
 
 /// Receives the equation of a step.

@@ -60,7 +60,12 @@ impl<R: Real> FlowRule<R> for Overstress<'_, R> {
     #[inline(always)]
     fn radius(&self, x: R) -> R {
         match (self.drag, self.exponent) {
-            (&[k], &[n]) => k.times_plus((x / n).at_most(R::of(100.0)).exp(), self.threshold),
+            (&[k], &[n]) => {
+                let radius = k.times_plus((x / n).at_most(R::of(100.0)).exp(), self.threshold);
+                // With a negative K no rate reaches the threshold. Beyond any real rate, one does.
+                let is_beyond = R::of(100.0).below(x) & k.below(R::of(0.0));
+                if is_beyond.any() { R::select(is_beyond, radius - k * (x - 100.0), radius) } else { radius }
+            }
             _ => self.threshold,
         }
     }

@@ -100,7 +100,7 @@ impl fmt::Display for Range {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Range::Any => write!(f, "finite"),
-            Range::NonZero => write!(f, "not 0"),
+            Range::NonZero => write!(f, "other than 0"),
             Range::Above(low) => write!(f, "above {low}"),
             Range::AtLeast(low) => write!(f, "at least {low}"),
             Range::Between(low, high) => write!(f, "above {low} and below {high}"),

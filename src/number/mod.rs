@@ -5,14 +5,14 @@
 //! may also stand for several material points.
 
 mod dual;
-mod exp;
+mod elementary;
 mod pack;
 
 use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
 
 pub use dual::{Differentiable, Dual, One, Plain, Slopes};
 #[cfg(target_arch = "x86_64")]
-pub(crate) use exp::{LN_2_PARTS, SHIFT};
+pub(crate) use elementary::{LN_2_PARTS, SHIFT};
 pub use pack::{Pack, Portable};
 
 /// The outcome of a comparison, for each point that a number stands for.
@@ -208,11 +208,11 @@ impl Real for f64 {
     }
     #[inline(always)]
     fn exp(self) -> f64 {
-        exp::exp(self)
+        elementary::exp(self)
     }
     #[inline(always)]
     fn ln(self) -> f64 {
-        f64::ln(self)
+        elementary::ln(self)
     }
     #[inline(always)]
     fn sqrt(self) -> f64 {

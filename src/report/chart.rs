@@ -3,6 +3,8 @@
 use plotters::coord::Shift;
 use plotters::prelude::*;
 
+use super::legend;
+
 /// Okabe and Ito's colours, which most colour-blind readers can tell apart.
 const COLOURS: [RGBColor; 6] = [
     RGBColor(0, 114, 178),
@@ -102,8 +104,9 @@ impl Chart {
                 .collect()
         };
         let all: Vec<_> = self.series.iter().flat_map(placed).collect();
-        let (x, y) = (span(all.iter().map(|point| point.0)), span(all.iter().map(|point| point.1)));
-        let corner = emptiest_corner(&all, &x, &y);
+        let (x, mut y) = (span(all.iter().map(|point| point.0)), span(all.iter().map(|point| point.1)));
+        let labels = self.series.iter().map(|series| series.label.as_str()).filter(|label| !label.is_empty());
+        let corner = legend::place(labels, &self.series.iter().map(placed).collect::<Vec<_>>(), &x, &mut y);
         let (x_span, y_span) = (x.end - x.start, y.end - y.start);
         let mut chart = ChartBuilder::on(area)
             .caption(clean(&self.title), (FONT, 18 * ZOOM))
@@ -200,34 +203,6 @@ fn tick(axis: &Axis, value: f64, span: f64) -> String {
     } else {
         format!("{rounded:e}")
     }
-}
-
-/// Where the legend hides fewest points.
-fn emptiest_corner(points: &[(f64, f64)], x: &std::ops::Range<f64>, y: &std::ops::Range<f64>) -> SeriesLabelPosition {
-    use SeriesLabelPosition::*;
-    let share = |value: f64, range: &std::ops::Range<f64>| (value - range.start) / (range.end - range.start);
-    // Between the points too: a long straight line has few.
-    let along = |pair: &[(f64, f64)]| {
-        [0.0, 0.25, 0.5, 0.75].map(|t| {
-            (share(pair[0].0 + t * (pair[1].0 - pair[0].0), x), share(pair[0].1 + t * (pair[1].1 - pair[0].1), y))
-        })
-    };
-    let hidden = |at: (f64, f64)| {
-        points
-            .windows(2)
-            .flat_map(along)
-            .filter(|point| (point.0 - at.0).abs() < 0.19 && (point.1 - at.1).abs() < 0.14)
-            .count()
-    };
-    let places = [
-        (LowerRight, (0.83, 0.13)),
-        (UpperLeft, (0.17, 0.87)),
-        (UpperRight, (0.83, 0.87)),
-        (LowerLeft, (0.17, 0.13)),
-        (MiddleRight, (0.83, 0.5)),
-        (MiddleMiddle, (0.5, 0.5)),
-    ];
-    places.into_iter().min_by_key(|place| hidden(place.1)).map_or(LowerRight, |place| place.0)
 }
 
 /// The charts as one picture, two to a row, under an optional title.

@@ -2,6 +2,7 @@
 
 mod chart;
 mod csv;
+mod legend;
 mod page;
 mod plots;
 mod trace;

@@ -117,8 +117,12 @@ impl Fit {
             env!("CARGO_PKG_VERSION"),
             listed(job.tests.iter().map(|test| file_name(&test.name)))
         );
+        let scale = self.scale.map_or(", on the scale of their files".into(), |scale| format!(" {scale:?}"));
+        let heat = (!self.temperatures.is_empty())
+            .then(|| format!("The tests were at {}{scale}.", listed(&self.temperatures)));
         [about]
             .iter()
+            .chain(&heat)
             .chain(&self.warnings())
             .map(|line| format!("# {}\n", line.replace(char::is_control, " ")))
             .collect::<String>()

@@ -1,7 +1,6 @@
 //! The quantities that a table gives only together with an option.
 
-use super::record::target_unit;
-use super::unit::Dimension;
+use super::unit::{Dimension, target_unit};
 use super::{Column, ReadOptions, Record, Role};
 use crate::input::{Error, Result};
 

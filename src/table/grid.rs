@@ -32,6 +32,10 @@ pub(super) struct GridColumn {
     pub mark: std::result::Result<Mark, String>,
 }
 
+pub(super) fn label(column: &GridColumn, index: usize) -> String {
+    if column.heading.text.is_empty() { format!("{}", index + 1) } else { format!("`{}`", column.heading.text) }
+}
+
 fn is_blank(cells: &[impl AsRef<str>]) -> bool {
     cells.iter().all(|cell| cell.as_ref().is_empty())
 }

@@ -4,18 +4,20 @@
 //! quantities in known units. Whatever is decided on the way is noted in the record, and whatever
 //! is ambiguous is an error that names the option which settles it.
 
+mod assign;
 mod cell;
 mod derived;
 mod grid;
 mod heading;
 mod options;
 mod record;
-mod roles;
+mod role;
 mod rows;
+mod source;
 mod unit;
 mod workbook;
 
-pub use heading::Role;
 pub use options::ReadOptions;
 pub use record::{Column, Record};
+pub use role::Role;
 pub use unit::Scale;

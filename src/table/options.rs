@@ -65,21 +65,10 @@ fn positive(text: &str) -> std::result::Result<f64, String> {
 
 impl ReadOptions {
     /// The keys that [`overridden_by`](Self::overridden_by) reads.
+    #[rustfmt::skip]
     pub const KEYS: [&str; 14] = [
-        "control",
-        "columns",
-        "units",
-        "area",
-        "true",
-        "rate",
-        "stress",
-        "temperature",
-        "decimal",
-        "sheet",
-        "skip_incomplete",
-        "stress_unit",
-        "time_unit",
-        "temperature_unit",
+        "control", "columns", "units", "area", "true", "rate", "stress", "temperature", "decimal", "sheet",
+        "skip_incomplete", "stress_unit", "time_unit", "temperature_unit",
     ];
 
     /// The scale that `temperature_unit` names.

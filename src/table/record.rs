@@ -3,11 +3,11 @@
 use std::path::Path;
 
 use super::cell::{Mark, number};
-use super::grid::{Grid, GridColumn};
-use super::rows::Text;
-use super::unit::{Dimension, Scale, Unit};
-use super::{ReadOptions, Role, workbook};
-use crate::input::{Error, Result, decode, did_you_mean, limits, listed, read_bytes};
+use super::grid::{Grid, label};
+use super::source::read_grid;
+use super::unit::{Dimension, Scale, Unit, target_unit};
+use super::{ReadOptions, Role};
+use crate::input::{Error, Result, limits, read_bytes};
 
 /// One quantity of a table.
 #[derive(Clone, Debug)]
@@ -73,7 +73,7 @@ impl Record {
 
     /// Takes the columns that have a role, and the rows in which they are all numbers.
     fn take(&mut self, mut grid: Grid, options: &ReadOptions) -> Result<()> {
-        let roles = super::roles::assign(&grid, options)?;
+        let roles = super::assign::assign(&grid, options)?;
         self.notes.append(&mut grid.notes);
         let keep = self.complete_rows(&grid, &roles, options)?;
         let kept = |values: &mut Vec<f64>| {
@@ -220,65 +220,4 @@ impl Record {
     pub(super) fn constant(&self, role: Role, value: f64, origin: String) -> Column {
         Column { role, origin, has_unit: false, values: vec![value; self.lines.len()] }
     }
-}
-
-pub(super) fn label(column: &GridColumn, index: usize) -> String {
-    if column.heading.text.is_empty() { format!("{}", index + 1) } else { format!("`{}`", column.heading.text) }
-}
-
-/// The name and the size of the unit that results are in.
-pub(super) fn target_unit(dimension: Dimension, options: &ReadOptions) -> Result<(&str, f64)> {
-    let name = match dimension {
-        Dimension::Stress => options.stress_unit.as_deref().unwrap_or("MPa"),
-        Dimension::Time => options.time_unit.as_deref().unwrap_or("s"),
-        Dimension::Force => "N",
-        Dimension::Rate => {
-            return target_unit(Dimension::Time, options).map(|(_, size)| ("a rate in the unit of time", 1.0 / size));
-        }
-        Dimension::Strain => return Ok(("a fraction", 1.0)),
-        _ => return Ok(("", 1.0)),
-    };
-    let unit = Unit::parse(name).filter(|unit| unit.dimension == dimension);
-    Ok((
-        name,
-        unit.ok_or_else(|| {
-            Error::new(format!("`{name}` is no known unit of {dimension:?}").to_lowercase())
-                .help("use Pa, MPa, GPa, psi or ksi; ms, s, min or h")
-        })?
-        .factor,
-    ))
-}
-
-fn read_grid(bytes: Vec<u8>, options: &ReadOptions) -> Result<(Grid, String)> {
-    let mark = options.decimal.as_deref().map(|word| if word == "comma" { Mark::Comma } else { Mark::Point });
-    if bytes.starts_with(b"\xd0\xcf\x11\xe0") {
-        return Err(Error::new("this is an old or an encrypted Excel workbook").help("save it as xlsx or CSV"));
-    }
-    if !bytes.starts_with(b"PK\x03\x04") {
-        let (text, encoding) = decode(bytes)?;
-        let rows = Text::new(&text);
-        let grid = Grid::read(&rows, mark)?;
-        let commas = if grid.columns.iter().any(|column| column.mark == Ok(Mark::Comma)) { "commas" } else { "points" };
-        return Ok((grid, format!("{encoding} text, separated by {}, with decimal {commas}", rows.separator())));
-    }
-    let sheets = workbook::sheets(bytes)?;
-    let names: Vec<&str> = sheets.iter().map(|sheet| sheet.name.as_str()).collect();
-    let mut grids: Vec<_> = sheets
-        .iter()
-        .filter(|sheet| options.sheet.as_ref().is_none_or(|name| name.eq_ignore_ascii_case(&sheet.name)))
-        .map(|sheet| (Grid::read(sheet, mark), &sheet.name))
-        .collect();
-    let rank = |grid: &Result<Grid>| grid.as_ref().map_or(0, |grid| 1 + grid.known().min(2));
-    let best = grids.iter().map(|grid| rank(&grid.0)).max().unwrap_or(0);
-    grids.retain(|grid| rank(&grid.0) == best);
-    if grids.len() > 1 && best > 0 {
-        return Err(Error::new(format!("several sheets hold a table: {}", listed(grids.iter().map(|grid| grid.1))))
-            .help("choose one with --sheet NAME"));
-    }
-    let wanted = options.sheet.as_deref().unwrap_or_default();
-    let (grid, name) = grids
-        .into_iter()
-        .next()
-        .ok_or_else(|| Error::new(format!("there is no sheet `{wanted}`")).help(did_you_mean(wanted, &names)))?;
-    Ok((grid?, format!("xlsx workbook, sheet `{name}`")))
 }

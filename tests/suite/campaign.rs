@@ -13,6 +13,10 @@ const ELEMENTS: [(usize, usize); 8] = [(3, 3), (3, 3), (3, 3), (3, 1), (2, 1), (
 /// Beyond this share of the stress level an answer counts as wrong: three times the tolerance.
 const WRONG: f64 = 3e-3;
 
+/// Walks that meet a rare case: relaxation in one lump, Bodner-Partom's limiting rate and its plane stress, flow that
+/// recovery starts, a negative K above its threshold, orders that agree by chance, and recovery in sudden heat.
+const HARD_SEEDS: [u64; 12] = [22340, 28611, 39010, 13202, 22875, 30002, 36222, 31421, 4723, 5953, 67924, 386954];
+
 #[derive(Default)]
 struct Tally {
     calls: u64,
@@ -117,9 +121,14 @@ fn walk(seed: u64, published: &[(&str, Material)]) -> Tally {
         tally.calls += 1;
         if !point.call(strain, duration, heat) {
             tally.cutbacks += 1;
-            // Some random MATMOD sets drive F_lambda to zero in a finite strain, where the model ends.
-            let may_end = name == "random" && material.props().model == ModelId::Matmod;
-            if !may_end || point.stress != before.stress || point.statev != before.statev {
+            // Extreme constants of these two can need more work than one call may take.
+            let is_hard = matches!(material.props().model, ModelId::Matmod | ModelId::AbdelKarimOhno);
+            if name != "random"
+                || !is_hard
+                || HARD_SEEDS.contains(&seed)
+                || point.stress != before.stress
+                || point.statev != before.statev
+            {
                 fault("a cutback without cause, or one that changed the state");
             }
             break;
@@ -155,7 +164,7 @@ fn no_call_is_silently_wrong() {
     let setting = |name, default| std::env::var(name).map_or(default, |text| text.parse().unwrap());
     let (first, walks, published) =
         (setting("FLOWRULE_SEED", 0), setting("FLOWRULE_CALLS", 20_000) / CALLS_A_WALK, all_materials());
-    let mut tally = (first..first + walks).into_par_iter().map(|seed| walk(seed, &published)).reduce(
+    let mut tally = (first..first + walks).into_par_iter().chain(HARD_SEEDS).map(|seed| walk(seed, &published)).reduce(
         Tally::default,
         |mut sum, mut one| {
             (sum.calls, sum.cutbacks) = (sum.calls + one.calls, sum.cutbacks + one.cutbacks);
@@ -175,5 +184,5 @@ fn no_call_is_silently_wrong() {
         share(1.0)
     );
     assert!(tally.faults.is_empty(), "{}", tally.faults[..tally.faults.len().min(60)].join("\n"));
-    assert!(count as u64 * 100 >= walks * 99 && tally.cutbacks * 1000 <= tally.calls, "too many cutbacks");
+    assert!(count as u64 * 100 >= walks * 99 && tally.cutbacks * 10_000 <= tally.calls, "too many cutbacks");
 }

@@ -144,6 +144,12 @@ fn no_damaged_file_causes_a_panic() {
 
 #[test]
 fn damaged_props_give_an_answer_or_change_nothing() {
+    // In a process of its own, whose hundreds of error messages are caught.
+    if std::env::var_os("FLOWRULE_INNER_TEST").is_none() {
+        let mut inner = std::process::Command::new(std::env::current_exe().unwrap());
+        let output = inner.arg("damaged_props_give").env("FLOWRULE_INNER_TEST", "1").output().unwrap();
+        return assert!(succeeded(output).contains("1 passed"));
+    }
     let (materials, mut random) = (all_materials(), Random::new(12));
     let values = [0.0, -1.0, 1.0, 2.0, 20.0, 21.0, 0.5, 1e300, 1e-300, f64::NAN, f64::INFINITY, 1e19];
     for (_, material) in materials.iter().cycle().take(1500) {

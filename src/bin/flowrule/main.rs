@@ -3,8 +3,10 @@
 mod args;
 mod catalogue;
 mod fit;
+mod inspect;
 mod library;
 mod output;
+mod progress;
 mod run;
 mod solver;
 
@@ -20,7 +22,7 @@ fn main() -> ExitCode {
     let result = match Cli::parse().command {
         Command::Run(args) => run::run(&args),
         Command::Fit(args) => fit::fit(&args),
-        Command::Inspect(args) => fit::inspect(&args),
+        Command::Inspect(args) => inspect::inspect(&args),
         Command::Card(args) => solver::card(&args),
         Command::Job(args) => solver::job(&args),
         Command::Import(args) => solver::import(&args),

@@ -19,24 +19,6 @@ pub fn print(text: impl Display) -> Result<()> {
     Output::standard().finish_with(text.to_string())
 }
 
-/// A progress bar, which shows only at a terminal and after half a second.
-pub fn progress(length: u64, unit: &str) -> indicatif::ProgressBar {
-    let style =
-        indicatif::ProgressStyle::with_template(&format!("{{bar:30}} {{pos}}/{{len}} {unit}, {{elapsed}} {{msg}}"));
-    indicatif::ProgressBar::new(length)
-        .with_style(style.unwrap_or_else(|_| indicatif::ProgressStyle::default_bar()))
-        .with_finish(indicatif::ProgressFinish::AndClear)
-}
-
-/// The same for work of unknown length.
-pub fn spinner() -> indicatif::ProgressBar {
-    let style = indicatif::ProgressStyle::with_template(
-        "{spinner} {pos} iterations, {elapsed}, {msg} (Ctrl-C keeps the best so far)",
-    );
-    indicatif::ProgressBar::new_spinner()
-        .with_style(style.unwrap_or_else(|_| indicatif::ProgressStyle::default_spinner()))
-}
-
 /// The files that a command reads and writes.
 pub struct Outputs(Vec<PathBuf>);
 

@@ -11,7 +11,8 @@ use flowrule::report::{CsvWriter, CycleSummary, Trace, significant, svg};
 use flowrule::table::{ReadOptions, Record};
 
 use crate::args::{MaterialArgs, Run};
-use crate::output::{Output, Outputs, failed, print, progress, tell};
+use crate::output::{Output, Outputs, failed, print, tell};
+use crate::progress;
 
 impl MaterialArgs {
     /// The material, after its warnings are shown.
@@ -148,7 +149,7 @@ pub fn run(args: &Run) -> Result<()> {
 
     let (mut point, mut element) = (MaterialPoint::new(&material), args.element.then(|| Hexahedron::new(&material)));
     let specimen: &mut dyn Specimen = element.as_mut().map_or(&mut point, |element| element);
-    let (bar, started, mut is_closed) = (progress(load.rows(), "rows"), std::time::Instant::now(), false);
+    let (bar, started, mut is_closed) = (progress::bar(load.rows()), std::time::Instant::now(), false);
     let result = load.apply(&material, specimen, &mut |row| {
         recorder.add(row)?;
         if recorder.rows.is_multiple_of(16) && started.elapsed().as_millis() > 500 {

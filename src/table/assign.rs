@@ -1,7 +1,6 @@
 //! Decides which column holds which quantity.
 
-use super::grid::Grid;
-use super::record::label;
+use super::grid::{Grid, label};
 use super::{ReadOptions, Role};
 use crate::input::{Error, Result, did_you_mean, listed};
 

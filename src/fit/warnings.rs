@@ -1,0 +1,99 @@
+//! What the user must know about a fit, in plain words.
+
+use super::series::Series;
+use super::{Compared, Kind, Part, Standing, Test};
+use crate::input::listed;
+
+impl Series<'_> {
+    pub fn warnings(&self, part: &Part) -> Vec<String> {
+        let with = |standing: Standing| {
+            part.constants.iter().filter(move |found| found.standing == standing).map(|found| found.name.as_str())
+        };
+        let doubts =
+            |test: &Test| test.warnings.iter().map(|doubt| format!("{}: {doubt}.", test.name)).collect::<Vec<_>>();
+        let mut warnings: Vec<String> = self.tests().flat_map(doubts).collect();
+        let mut open: Vec<(&str, &str)> = with(Standing::Undetermined).map(|name| (self.remedy(name), name)).collect();
+        open.sort_by_key(|(remedy, _)| *remedy);
+        for group in open.chunk_by(|a, b| a.0 == b.0) {
+            warnings.push(format!(
+                "These tests cannot determine {}: very different values fit about as well. {}",
+                listed(group.iter().map(|one| one.1)),
+                group[0].0
+            ));
+        }
+        let is_viscous = part.constants.iter().any(|found| ["K", "fluidity", "D0", "B"].contains(&found.name.as_str()));
+        if !self.shows_viscosity() && self.tests().any(|test| test.has_time) {
+            let rate_constants = ["K", "n", "fluidity", "B"].into_iter().filter(|name| {
+                part.constants.iter().any(|found| found.name == *name && found.standing != Standing::Fixed)
+            });
+            warnings.push(match is_viscous {
+                true => format!("The tests have one rate and no hold, so {} and the strength at other rates are undetermined: do not use the result at another rate.", listed(rate_constants)),
+                false => "The tests have one rate and no hold, so K and n cannot be determined, and the law is fitted as rate-independent.".into(),
+            });
+        }
+        if part.constants.iter().any(|found| found.name == "K" && found.value < 0.0) {
+            warnings.push("K and n are negative. Such a law has no elastic range, and creeps under any stress: use it only at the tested rates, or forbid it with --bound n=1:100.".into());
+        }
+        if with(Standing::AtBound).next().is_some() {
+            warnings.push(format!(
+                "At a bound: {}. The tests pull further; the model may lack something that they show.",
+                listed(with(Standing::AtBound))
+            ));
+        }
+        if with(Standing::Assumed).next().is_some() {
+            warnings.push(format!(
+                "Assumed, not fitted: {}. Set one with --fix NAME=VALUE, or fit it with --free NAME.",
+                listed(with(Standing::Assumed))
+            ));
+        }
+        if self.tests().any(Test::starts_loaded) {
+            warnings.push("A test starts in the middle of a loop, so it is taken as stabilised: it cannot determine Q and b, nor the virgin yield stress.".into());
+        }
+        let is_fitted = |name: &str| part.constants.iter().any(|found| found.name == name && found.interval.is_some());
+        if !self.reverses() && is_fitted("C[1]") {
+            warnings.push("No test has a reversal, so the hardening may be kinematic or isotropic: do not use the result for cyclic loads.".into());
+        }
+        for poor in part.matches.iter().filter(|one| {
+            !one.error().le(&0.1)
+                || one.points.len() > 20 && one.test.kind != Kind::Relaxation && one.r_squared()[1] < 0.5
+        }) {
+            let misfit = |point: &&Compared| (point.fitted - point.measured).abs();
+            let worst =
+                poor.points.iter().max_by(|a, b| misfit(a).total_cmp(&misfit(b))).map_or(0, |point| point.row + 1);
+            warnings.push(format!(
+                "The fit to {} is poor, most of all at data row {worst}, so the intervals mean little: check how it was read with `flowrule inspect`, and whether the model suits it.",
+                poor.test.name
+            ));
+        }
+        warnings
+    }
+
+    pub fn reverses(&self) -> bool {
+        self.tests().any(|test| matches!(test.kind, Kind::StrainCycling | Kind::Ratcheting | Kind::TensionTorsion))
+    }
+
+    /// Which test would determine a constant.
+    fn remedy(&self, name: &str) -> &'static str {
+        match name.split(['[', ' ']).next().unwrap_or(name) {
+            "E" | "nu" => "More points in the elastic range, or a known value given with --fix, would settle this.",
+            "K" | "n" | "fluidity" | "D0" | "B" => "Add tests over a wider range of rates, or with long holds.",
+            "yield_stress" | "R0" => {
+                "Add a test with a long hold, or one at a much lower rate, with more points near first yield."
+            }
+            "C" | "gamma" | "Q" | "b" | "D1" | "m2" | "R1" | "m1" if !self.reverses() => {
+                "Tension cannot tell isotropic from kinematic hardening: add a test with reversals, or fit fewer terms."
+            }
+            "C" | "gamma" => {
+                "Fit fewer back stresses, or add loops of a larger and a smaller amplitude, or a ratcheting test."
+            }
+            "Q" | "b" => "Add a test from the virgin state with enough cycles to saturate, or fit fewer Voce terms.",
+            "eta0" | "eta_inf" | "omega" => "Add a longer ratcheting test, or one at another mean stress.",
+            "chi" => "Add a non-proportional ratcheting test, such as tension-torsion.",
+            "recovery_rate" | "recovery_exponent" | "C2" | "C3" | "C4" | "C5" => {
+                "Add long holds, or stress drops during creep."
+            }
+            "Q_over_R" | "T_t" => "Add creep tests at more temperatures, some of them low.",
+            _ => "Add tests that reach larger strains, with reversals at a small and a large amplitude.",
+        }
+    }
+}
