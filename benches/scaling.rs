@@ -84,12 +84,16 @@ fn batch() {
     }
 }
 
+/// Beside a loop that shares nothing, which shows what the machine's second core is worth.
 fn threads() {
     let p91 = material("p91-600c");
-    let times = least_times(2, 10, |extra| {
-        std::thread::scope(|scope| (0..=extra).for_each(|_| drop(scope.spawn(|| circle(&p91, 300)))));
+    let arithmetic = || assert!((0..2_000_000).map(|i| (1e-7 * f64::from(black_box(i))).exp()).sum::<f64>() > 0.0);
+    let work = |which: usize| if which < 2 { circle(&p91, 50) } else { arithmetic() };
+    let times = least_times(4, 150, |which| {
+        std::thread::scope(|scope| (0..=which % 2).for_each(|_| drop(scope.spawn(move || work(which)))));
     });
-    println!("two threads: {:.2} times the throughput", 2.0 * times[0] / times[1]);
+    let [own, plain] = [0, 2].map(|i| 2.0 * times[i] / times[i + 1]);
+    println!("two threads: {own:.2} times the throughput; a plain loop gains {plain:.2}");
 }
 
 /// The seconds and, on Linux, the greatest resident megabytes of a command.

@@ -2,6 +2,7 @@
 
 use super::{History, Row};
 use crate::material::Material;
+use crate::number::peak;
 use crate::tensor::{STRAINS, STRESSES};
 
 /// How far one column of a run is from what was observed.
@@ -105,8 +106,4 @@ impl<'a> Comparison<'a> {
         };
         self.columns.iter().filter(|column| column.count > 0).map(deviation).collect()
     }
-}
-
-fn peak(values: &[f64]) -> f64 {
-    values.iter().fold(0.0, |peak, x| peak.max(x.abs()))
 }

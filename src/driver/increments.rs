@@ -6,6 +6,7 @@
 use super::{Leg, MaterialPoint, Row, Specimen};
 use crate::integrate::{Control, Failure};
 use crate::material::Material;
+use crate::number::peak;
 use crate::tensor::Sym;
 
 /// What the straight path may change the stress by, as a share of the stress level.
@@ -93,9 +94,8 @@ impl<'a> Planner<'a> {
             .advance(&Leg { control: Control::STRAIN, target: end.strain, ..*leg }, &mut straight)
             .is_ok();
         let level = Sym(start.stress).mises_squared().max(Sym(end.stress).mises_squared());
-        let strain = end.strain.iter().fold(0.0, |peak: f64, x| peak.max(x.abs()));
         solved
-            && flow < MOST_FLOW.max(0.02 * strain)
+            && flow < MOST_FLOW.max(0.02 * peak(&end.strain))
             && (Sym(straight.stress) - Sym(end.stress)).mises_squared() <= DIFFERENCE * DIFFERENCE * level
     }
 }

@@ -6,6 +6,7 @@ use super::Leg;
 use super::rig::Rig;
 use crate::input::Result;
 use crate::integrate::Control;
+use crate::number::peak;
 
 /// A sine is followed in at least this many straight legs a cycle, within 1e-5 of its amplitude.
 pub(super) const SINE_LEGS: u64 = 720;
@@ -201,7 +202,7 @@ impl Runner<'_, '_, '_> {
 
     fn switch(&mut self, by_stress: bool) -> Result<()> {
         let row = &self.rig.row;
-        let level = row.stress.iter().fold(0.0, |level: f64, stress| level.max(stress.abs()));
+        let level = peak(&row.stress);
         let is_loaded = |i: &usize| !row.by_stress[*i] || row.stress[*i].abs() > 1e-9 * level;
         let mut loaded: Vec<usize> = (0..6).filter(is_loaded).collect();
         loaded.extend(loaded.is_empty().then_some(0));

@@ -6,6 +6,8 @@ use crate::input::{Document, Entry, Result, Section, limits};
 use crate::tensor::{STRAINS, STRESSES};
 
 const TYPES: [&str; 8] = ["tension", "cycles", "creep", "relaxation", "tension-torsion", "segment", "hold", "repeat"];
+/// The keys that all cyclic steps have.
+const WAVE_KEYS: [&str; 6] = ["period", "count", "wave", "rows", "temperature_at_max", "temperature_at_min"];
 const MAX_COUNT: u64 = limits::PROGRAMME_ROWS as u64;
 
 /// Every name of a channel.
@@ -221,21 +223,10 @@ impl StepReader<'_, '_> {
     }
 
     fn cycles(&self) -> Result<Action> {
-        let keys = [
-            "control",
-            "amplitude",
-            "mean",
-            "rate",
-            "period",
-            "count",
-            "hold_max",
-            "hold_min",
-            "wave",
-            "rows",
-            "temperature_at_max",
-            "temperature_at_min",
-        ];
-        self.allow(&keys, false)?;
+        self.allow(
+            &[&["control", "amplitude", "mean", "rate", "hold_max", "hold_min"][..], &WAVE_KEYS].concat(),
+            false,
+        )?;
         let signal = self.signal("", 0)?;
         let period = match self.required_pace("period")? {
             Pace::Rate(rate) => 4.0 * signal.amplitude / rate,
@@ -247,11 +238,7 @@ impl StepReader<'_, '_> {
     fn tension_torsion(&self) -> Result<Action> {
         let signals =
             ["axial_control", "axial_amplitude", "axial_mean", "shear_control", "shear_amplitude", "shear_mean"];
-        self.allow(
-            &[&signals[..], &["phase", "period", "count", "wave", "rows", "temperature_at_max", "temperature_at_min"]]
-                .concat(),
-            false,
-        )?;
+        self.allow(&[&signals[..], &["phase"], &WAVE_KEYS].concat(), false)?;
         let lag = self.0.optional("phase", Entry::number)?.unwrap_or(0.0) / 360.0;
         let signals = vec![self.signal("axial_", 0)?, Signal { lag, ..self.signal("shear_", 3)? }];
         let period = self.0.require("period", "the time of one cycle")?.positive()?;

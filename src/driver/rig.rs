@@ -116,19 +116,9 @@ impl<'a, 's> Rig<'a, 's> {
         let before = if self.row.temperature.is_nan() { temperature } else { self.row.temperature };
         let (leg, start) =
             (Leg { control, target, duration, temperature: [before, temperature] }, self.row.controlled(control));
-        let runaway = |row: &Row| {
-            (0..6).any(|i| {
-                control.by_stress[i]
-                    && row.strain[i].abs()
-                        > RUNAWAY
-                            + 4.0
-                                * target
-                                    .iter()
-                                    .zip(control.by_stress)
-                                    .map(|(x, free)| if free { 0.0 } else { x.abs() })
-                                    .sum::<f64>()
-            })
-        };
+        let strained: f64 = (0..6).filter(|&i| !control.by_stress[i]).map(|i| target[i].abs()).sum();
+        let runaway =
+            |row: &Row| (0..6).any(|i| control.by_stress[i] && row.strain[i].abs() > RUNAWAY + 4.0 * strained);
         let (reached, cause) = match self.specimen.advance(&leg, &mut self.row) {
             Ok(()) if !self.row.values().all(f64::is_finite) => (1.0, "the numbers overflow"),
             Ok(()) if runaway(&self.row) => {
@@ -145,23 +135,18 @@ impl<'a, 's> Rig<'a, 's> {
                 "the tolerance needs too many sub-steps, as it does when the material cannot carry the stress",
             ),
         };
-        let (at, names) =
-            (leg.part(&start, 0.0, reached), |i: usize| if control.by_stress[i] { STRESSES[i] } else { STRAINS[i] });
-        let loads = |values: [f64; 6]| {
-            listed(
-                (0..6)
-                    .filter(|&i| target[i] != 0.0 || start[i] != 0.0)
-                    .map(|i| format!("{} = {:.6e}", names(i), values[i])),
-            )
-        };
-        let message = format!(
-            "{cause} (at time {:.6e}, with {}, on the way to {})",
-            self.row.time + at.duration,
-            loads(at.target),
-            loads(target)
-        );
-        Err(Error::new(message)
-            .help("lower the stress or control the strain; check that the load and the material have the same units"))
+        Err(self.failure(&leg, &start, reached, cause))
+    }
+
+    /// Says where on `leg`, which began at the values `start`, the specimen failed.
+    fn failure(&self, leg: &Leg, start: &[f64; 6], reached: f64, cause: &str) -> Error {
+        let name = |i: usize| if leg.control.by_stress[i] { STRESSES[i] } else { STRAINS[i] };
+        let loaded = (0..6).filter(|&i| leg.target[i] != 0.0 || start[i] != 0.0);
+        let loads = |values: [f64; 6]| listed(loaded.clone().map(|i| format!("{} = {:.6e}", name(i), values[i])));
+        let part = leg.part(start, 0.0, reached);
+        let (time, at, end) = (self.row.time + part.duration, loads(part.target), loads(leg.target));
+        Error::new(format!("{cause} (at time {time:.6e}, with {at}, on the way to {end})"))
+            .help("lower the stress or control the strain; check that the load and the material have the same units")
     }
 
     /// Reports the present state.

@@ -2,9 +2,10 @@
 
 use std::ops::Range;
 
-use super::signal::{Line, median, peak, range, scatter, typical_rate};
+use super::signal::{Line, median, range, scatter, typical_rate};
 use super::{Kind, Test};
 use crate::driver::turning_points;
+use crate::number::peak;
 use crate::table::{ReadOptions, Record, Role};
 
 /// Poisson's ratio where no test shows it.

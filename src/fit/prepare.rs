@@ -1,7 +1,8 @@
 //! Cleaning a measured test of what its machine added.
 
-use super::signal::{self, median, peak, scatter};
+use super::signal::{self, median, scatter};
 use super::{Kind, Test};
+use crate::number::peak;
 
 impl Test {
     /// Makes it ready for a fit: cleans the controlled signals, and cuts it at necking or at `max_strain`.

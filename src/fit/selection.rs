@@ -1,8 +1,9 @@
 //! Which rows of a test are simulated, and what is compared: Rouse et al., sections 3 and 4.1.
 
-use super::signal::{peak, range, scatter};
+use super::signal::{range, scatter};
 use super::{Kind, Test};
 use crate::driver::{Leg, turning_points};
+use crate::number::peak;
 
 /// Rouse's default, for long tests.
 const POINTS_A_CYCLE: usize = 30;

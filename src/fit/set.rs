@@ -1,3 +1,5 @@
+//! The constants of a model, by name.
+
 use std::collections::BTreeMap;
 
 use crate::material::Material;

@@ -4,6 +4,7 @@
 use std::ops::Range;
 
 use crate::driver::turning_points;
+use crate::number::peak;
 
 /// A straight line by least squares.
 #[derive(Clone, Copy, Debug)]
@@ -44,10 +45,6 @@ pub(super) fn median(values: impl IntoIterator<Item = f64>) -> Option<f64> {
     let mut values: Vec<f64> = values.into_iter().filter(|x| x.is_finite()).collect();
     let middle = values.len().checked_sub(1)? / 2;
     Some(*values.select_nth_unstable_by(middle, f64::total_cmp).1)
-}
-
-pub(super) fn peak(values: &[f64]) -> f64 {
-    values.iter().fold(0.0, |peak, x| peak.max(x.abs()))
 }
 
 pub(super) fn range(values: &[f64]) -> f64 {

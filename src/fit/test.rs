@@ -3,10 +3,11 @@
 use std::fmt;
 use std::ops::Range;
 
-use super::signal::{self, Line, median, peak, range, scatter};
+use super::signal::{self, Line, median, range, scatter};
 use crate::driver::{History, cycle_numbers, turning_points};
 use crate::input::Result;
 use crate::integrate::Control;
+use crate::number::peak;
 use crate::table::{ReadOptions, Record, Role, Scale};
 use crate::tensor::{STRAINS, STRESSES};
 

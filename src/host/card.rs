@@ -1,8 +1,8 @@
 //! The lines that put a material into a solver's input.
 
-use std::fmt::Write;
+use serde_json::{Value, json};
 
-use crate::input::{Error, Result};
+use crate::input::{Error, Result, listed};
 use crate::material::Material;
 
 /// Code_Aster's limit on the constants of a UMAT.
@@ -60,109 +60,102 @@ pub fn field(x: f64) -> String {
 
 /// The card of `material`, called `name`, for `solver`.
 pub fn card(material: &Material, name: &str, solver: Solver) -> Result<String> {
-    let (props, size) = (material.props().encode(), material.layout().size());
     let (model, name) = (material.props().model.spec().name, solver.material_name(name));
-    let names = material.layout().names();
     let about = format!("flowrule {}: {model}", env!("CARGO_PKG_VERSION"));
-    let lines = |per_line: usize, end: &str| {
-        props
-            .chunks(per_line)
-            .map(|line| line.iter().map(|&x| field(x)).collect::<Vec<_>>().join(", ") + end)
-            .collect::<String>()
-    };
-    let mut text = String::new();
-    match solver {
+    Ok(match solver {
         Solver::Abaqus | Solver::AbaqusExplicit => {
-            let _ = writeln!(text, "** {about}\n*MATERIAL, NAME={name}");
-            match material.density {
-                Some(density) => drop(writeln!(text, "*DENSITY\n{}", field(density))),
-                None if solver == Solver::AbaqusExplicit => {
-                    text += "** Add *DENSITY here, or put `density = ...` in the material file.\n"
-                }
-                None => {}
-            }
-            if solver == Solver::AbaqusExplicit && !material.props().settings.plane_stress {
-                text += "** For solids. Shells, membranes and plane stress need a card written with --plane-stress.\n";
-            }
-            let unsymmetric = if solver == Solver::Abaqus { ", UNSYMM" } else { "" };
-            let _ = writeln!(
-                text,
-                "*USER MATERIAL, CONSTANTS={}{unsymmetric}\n{}*DEPVAR\n{size}",
-                props.len(),
-                lines(8, "\n")
-            );
-            for (i, (name, meaning)) in names.iter().enumerate() {
-                let _ = writeln!(text, "{}, {name}, \"{}\"", i + 1, meaning.replace(',', ""));
-            }
+            format!("** {about}\n*MATERIAL, NAME={name}\n{}", abaqus(material, solver))
         }
         Solver::Calculix => {
-            let _ = writeln!(
-                text,
-                "** {about}. It needs {} on the library path.\n*MATERIAL, NAME={name}",
-                solver.library_name()
-            );
-            // The value after the last constant is a temperature, which needs a line of its own after a full one.
-            let temperature = if props.len() % 8 == 0 { "0.0\n" } else { "" };
-            let _ = writeln!(
-                text,
-                "*USER MATERIAL, CONSTANTS={}\n{}{temperature}*DEPVAR\n{size}",
-                props.len(),
-                lines(8, "\n")
-            );
-            for (i, names) in names.chunks(7).enumerate() {
-                let _ = writeln!(
-                    text,
-                    "** SDV {}: {}",
-                    7 * i + 1,
-                    names.iter().map(|name| name.0.as_str()).collect::<Vec<_>>().join(" ")
-                );
-            }
-            text.extend(material.density.map(|density| format!("*DENSITY\n{}\n", field(density))));
+            let library = solver.library_name();
+            format!(
+                "** {about}. It needs {library} on the library path.\n*MATERIAL, NAME={name}\n{}",
+                calculix(material)
+            )
         }
-        Solver::CodeAster => {
-            if props.len() > ASTER_CONSTANTS {
-                let message = format!(
-                    "the material comes to {} constants, but Code_Aster takes at most {ASTER_CONSTANTS}",
-                    props.len()
-                );
-                return Err(Error::new(message).help("use fewer rows in its temperature table, or fewer back stresses"));
-            }
-            let (elastic, library) = (material.props().constants.values, solver.library_name());
-            let constants: String = props
-                .chunks(6)
-                .map(|line| {
-                    format!("        {},\n", line.iter().map(|x| format!("{x:?}")).collect::<Vec<_>>().join(", "))
-                })
-                .collect();
-            let _ = write!(
-                text,
-                "# {about}. Add ALPHA to ELAS for thermal strain; the stress comes from UMAT alone.\n\
-                 mater = DEFI_MATERIAU(\n    ELAS=_F(E={:?}, NU={:?}),\n    UMAT=_F(LISTE_COEF=(\n{constants}    )),\n)\n\
-                 # For STAT_NON_LINE: COMPORTEMENT=flowrule. Give the library's full path.\n\
-                 flowrule = _F(\n    RELATION='UMAT', NB_VARI={size}, SYME_MATR_TANG='NON',\n    LIBRAIRIE='./{library}', NOM_ROUTINE='flowrule_aster',\n)\n",
-                elastic[0], elastic[1]
-            );
-        }
-        Solver::Kratos => {
-            let variables = serde_json::json!({"UDSM_NAME": format!("./{}", solver.library_name()), "IS_FORTRAN_UDSM": true, "UMAT_PARAMETERS": props, "STATE_VARIABLES": vec![0.0; size]});
-            if material.props().needs_temperature() && !material.props().settings.fixed_temperature {
-                return Err(Error::new("Kratos passes no temperature, and this material needs one")
-                    .help("fix it by `temperature = ...` in the material, or give --temperature"));
-            }
-            text = format!(
-                "{}\n",
-                serde_json::json!({"constitutive_law": {"name": "SmallStrainUMAT3DLaw"}, "Variables": variables})
-            );
-        }
+        Solver::CodeAster => format!("# {about}. {}", code_aster(material)?),
+        Solver::Kratos => format!("{}\n", kratos(material)?),
         Solver::Json => {
+            let (props, names) = (material.props().encode(), material.layout().names());
             let state: Vec<_> = names.iter().map(|name| &name.0).collect();
-            text = format!(
-                "{}\n",
-                serde_json::json!({"model": model, "props": props, "nprops": props.len(), "nstatv": size, "statev": state})
-            );
+            let json =
+                json!({"model": model, "props": props, "nprops": props.len(), "nstatv": state.len(), "statev": state});
+            format!("{json}\n")
         }
+    })
+}
+
+/// Data lines of a deck, eight values to a line.
+fn data_lines(values: &[f64]) -> String {
+    values.chunks(8).map(|line| listed(line.iter().map(|&x| field(x))) + "\n").collect()
+}
+
+fn density(material: &Material) -> String {
+    material.density.map_or(String::new(), |density| format!("*DENSITY\n{}\n", field(density)))
+}
+
+fn abaqus(material: &Material, solver: Solver) -> String {
+    let (props, names, mut text) = (material.props().encode(), material.layout().names(), density(material));
+    let is_explicit = solver == Solver::AbaqusExplicit;
+    if is_explicit && material.density.is_none() {
+        text += "** Add *DENSITY here, or put `density = ...` in the material file.\n";
     }
-    Ok(text)
+    if is_explicit && !material.props().settings.plane_stress {
+        text += "** For solids. Shells, membranes and plane stress need a card written with --plane-stress.\n";
+    }
+    text += &format!("*USER MATERIAL, CONSTANTS={}{}\n", props.len(), if is_explicit { "" } else { ", UNSYMM" });
+    text += &format!("{}*DEPVAR\n{}\n", data_lines(&props), names.len());
+    for (i, (name, meaning)) in names.iter().enumerate() {
+        text += &format!("{}, {name}, \"{}\"\n", i + 1, meaning.replace(',', ""));
+    }
+    text
+}
+
+fn calculix(material: &Material) -> String {
+    let (props, names) = (material.props().encode(), material.layout().names());
+    // The value after the last constant is a temperature, which needs a line of its own after a full one.
+    let temperature = if props.len() % 8 == 0 { "0.0\n" } else { "" };
+    let mut text = format!("*USER MATERIAL, CONSTANTS={}\n{}{temperature}", props.len(), data_lines(&props));
+    text += &format!("*DEPVAR\n{}\n", names.len());
+    for (i, names) in names.chunks(7).enumerate() {
+        let names: Vec<&str> = names.iter().map(|name| name.0.as_str()).collect();
+        text += &format!("** SDV {}: {}\n", 7 * i + 1, names.join(" "));
+    }
+    text + &density(material)
+}
+
+fn code_aster(material: &Material) -> Result<String> {
+    let (props, size) = (material.props().encode(), material.layout().size());
+    if props.len() > ASTER_CONSTANTS {
+        let message =
+            format!("the material comes to {} constants, but Code_Aster takes at most {ASTER_CONSTANTS}", props.len());
+        return Err(Error::new(message).help("use fewer rows in its temperature table, or fewer back stresses"));
+    }
+    let (elastic, library) = (material.props().constants.values, Solver::CodeAster.library_name());
+    let line = |values: &[f64]| format!("        {},\n", listed(values.iter().map(|x| format!("{x:?}"))));
+    let constants: String = props.chunks(6).map(line).collect();
+    Ok(format!(
+        "Add ALPHA to ELAS for thermal strain; the stress comes from UMAT alone.\n\
+         mater = DEFI_MATERIAU(\n    ELAS=_F(E={:?}, NU={:?}),\n    UMAT=_F(LISTE_COEF=(\n{constants}    )),\n)\n\
+         # For STAT_NON_LINE: COMPORTEMENT=flowrule. Give the library's full path.\n\
+         flowrule = _F(\n    RELATION='UMAT', NB_VARI={size}, SYME_MATR_TANG='NON',\n    LIBRAIRIE='./{library}', NOM_ROUTINE='flowrule_aster',\n)\n",
+        elastic[0], elastic[1]
+    ))
+}
+
+fn kratos(material: &Material) -> Result<Value> {
+    let props = material.props();
+    if props.needs_temperature() && !props.settings.fixed_temperature {
+        return Err(Error::new("Kratos passes no temperature, and this material needs one")
+            .help("fix it by `temperature = ...` in the material, or give --temperature"));
+    }
+    let variables = json!({
+        "UDSM_NAME": format!("./{}", Solver::Kratos.library_name()),
+        "IS_FORTRAN_UDSM": true,
+        "UMAT_PARAMETERS": props.encode(),
+        "STATE_VARIABLES": vec![0.0; material.layout().size()],
+    });
+    Ok(json!({"constitutive_law": {"name": "SmallStrainUMAT3DLaw"}, "Variables": variables}))
 }
 
 #[test]

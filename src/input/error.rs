@@ -1,3 +1,5 @@
+//! Errors that name their place and their cure.
+
 use std::fmt;
 
 /// A result whose error is for the user to read.

@@ -1,3 +1,5 @@
+//! From a file to its text, in any common encoding.
+
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;

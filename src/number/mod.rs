@@ -147,6 +147,11 @@ pub fn is_finite(x: f64) -> bool {
 /// Above any physical quantity in any unit system.
 pub const HUGE: f64 = 1e300;
 
+/// The greatest magnitude among `values`; 0 if there are none.
+pub fn peak(values: &[f64]) -> f64 {
+    values.iter().fold(0.0, |peak, x| peak.max(x.abs()))
+}
+
 /// The identity, for code that is written over a change of number type.
 #[inline(always)]
 pub fn same<R>(x: R) -> R {

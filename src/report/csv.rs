@@ -1,3 +1,5 @@
+//! The rows of a run, as CSV.
+
 use std::io::{Result, Write};
 
 use crate::driver::Row;

@@ -2,6 +2,7 @@
 
 mod chart;
 mod csv;
+mod fit_plots;
 mod legend;
 mod page;
 mod plots;

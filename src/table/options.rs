@@ -1,3 +1,5 @@
+//! The options of the table reader.
+
 use super::Role;
 use crate::input::{Entry, Result, Section};
 

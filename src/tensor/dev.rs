@@ -1,3 +1,5 @@
+//! Deviators, in the five components that the update works with.
+
 use std::ops::{Add, Mul, Sub};
 
 use super::Sym;

@@ -1,3 +1,5 @@
+//! Symmetric tensors, by their six components.
+
 use std::array::from_fn;
 use std::ops::{Add, Mul, Sub};
 

@@ -7,6 +7,7 @@ use crate::driver::Hexahedron;
 use crate::host::Caller;
 use crate::input::{Error, Result};
 use crate::material::{Material, builtin};
+use crate::number::peak;
 
 /// A material of each model, with a strain that takes it well into flow.
 const MATERIALS: [(&str, f64); 5] = [
@@ -83,13 +84,7 @@ pub(super) fn tangents() -> Result<Case> {
                 error.max(((up[row] - down[row]) / (2.0 * step) - tangent[row + 6 * column]).abs())
             });
         }
-        Ok(Check::new(
-            name,
-            Basis::Differences,
-            0.0,
-            error / tangent.iter().fold(0.0, |peak: f64, x| peak.max(x.abs())),
-            1e-5,
-        ))
+        Ok(Check::new(name, Basis::Differences, 0.0, error / peak(&tangent), 1e-5))
     };
     let about =
         "The largest error of DDSDDE as a share of its largest entry, on a sub-stepped increment that turns a corner.";

@@ -10,9 +10,10 @@ mod shapes;
 use super::features::{ASSUMED_NU, Curve, value_at};
 use super::series::Series;
 use super::set::Set;
-use super::signal::{median, peak};
+use super::signal::median;
 use super::{Kind, Test};
 use crate::model::ModelId;
+use crate::number::peak;
 
 /// First estimates for one series of tests.
 #[derive(Clone, Debug, Default)]
