@@ -172,7 +172,9 @@ impl Test {
         let (strain, stress) = self.channels[0].curve();
         let strain_column = record.columns.iter().find(|column| matches!(column.role, Role::Strain(_)));
         let mut doubts = Vec::new();
-        if strain_column.is_some_and(|column| !column.has_unit)
+        // The loading of a creep test is lost in the scatter of its strain.
+        let is_measured = self.kind != Kind::Creep || peak(strain) > 1.0;
+        if strain_column.is_some_and(|column| !column.has_unit && is_measured)
             && self.young().is_some_and(|young| young < 20.0 * peak(stress))
         {
             doubts.push(

@@ -72,6 +72,11 @@ impl Parameter {
         self.group.is_none_or(|own| own == group)
     }
 
+    /// Keeps its coordinate within `reach` of the start.
+    pub fn confine(&mut self, reach: f64) {
+        self.bounds = [self.bounds[0].max(-reach), self.bounds[1].min(reach)];
+    }
+
     pub fn value(&self, coordinate: f64) -> f64 {
         self.scale.map_or(self.origin * coordinate.exp(), |scale| self.origin + scale * coordinate)
     }

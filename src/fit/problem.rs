@@ -206,8 +206,8 @@ impl PackVisitor for Pass<'_> {
         for (lane, slot) in self.which.iter().map(|&i| self.problem.parameters[i].slot).enumerate() {
             values[slot] = Dual::input(plain[slot], lane);
         }
-        // Derivatives only steer the search, so they need not be as accurate as the misfit.
-        let tolerance = (10.0 * self.problem.tolerance).min(ROUGH);
+        // Where rows are close, even rough derivatives are good ones.
+        let tolerance = self.problem.tolerance.max(if selection.is_long() { 10.0 * FINE } else { 0.0 });
         let simulated = self.problem.simulate(selection, &plain, &values, tolerance)?;
         Some(
             simulated

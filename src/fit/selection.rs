@@ -86,6 +86,11 @@ impl<'a> Selection<'a> {
         selection
     }
 
+    /// Whether it has so many rows that short cuts are worth taking.
+    pub fn is_long(&self) -> bool {
+        self.legs.len() > POINTS / 2
+    }
+
     /// Adds the objectives of one channel. Each is a mean of squares over its own peak, so that
     /// they count alike (Rouse's eq 3.5).
     fn observe(&mut self, channel: usize, rows: &[usize]) {

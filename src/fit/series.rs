@@ -63,8 +63,9 @@ impl<'a> Series<'a> {
         for (group, (temperature, tests)) in groups.iter().enumerate() {
             for test in tests {
                 let select = |points| Selection::new(test, points, greatest(tests), *temperature);
-                let (selection, sketch) = (select(points), select(Some(points_of_a_sketch(test))));
-                sketches.push((2 * sketch.legs.len() < selection.legs.len()).then_some(sketch));
+                let selection = select(points);
+                let sketch = selection.is_long().then(|| select(Some(points_of_a_sketch(test))));
+                sketches.push(sketch.filter(|sketch| 2 * sketch.legs.len() < selection.legs.len()));
                 selections.push((group, selection));
             }
         }
@@ -193,10 +194,7 @@ impl<'a> Series<'a> {
         let mut problem = self.problem(set, &[], |name, _| names.contains(&name) && self.fixed(name).is_none());
         problem.tests.retain(|(_, selection)| suits(selection.test));
         // A group of constants is not to make up for all the others.
-        problem
-            .parameters
-            .iter_mut()
-            .for_each(|parameter| parameter.bounds = [parameter.bounds[0].max(-1.5), parameter.bounds[1].min(1.5)]);
+        problem.parameters.iter_mut().for_each(|parameter| parameter.confine(1.5));
         let refined = problem.refine(&vec![0.0; problem.parameters.len()], BRIEF, self.monitor);
         Set::from_values(problem.model, problem.shape, &problem.values(&refined.coordinates, 0))
     }
@@ -211,6 +209,9 @@ impl<'a> Series<'a> {
         if self.sketches.iter().all(Option::is_some) {
             sketched.tolerance = 5.0 * ROUGH;
         }
+        // Once T_t is above all tests it has no effect of its own, and the search cannot find its way back.
+        let names: Vec<&str> = problem.model.spec().slots(problem.shape).map(|slot| slot.0.name).collect();
+        sketched.parameters.iter_mut().filter(|one| names[one.slot] == "T_t").for_each(|one| one.confine(0.05));
         let mut refined = sketched.refine(&vec![0.0; problem.parameters.len()], SCOUTING, self.monitor);
         problem.tolerance = FINE;
         // A rough simulation can step over a place where the model ends: then back off towards the start.

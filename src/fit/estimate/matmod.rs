@@ -50,17 +50,15 @@ fn steady_state_law(states: &[Steady], aluminium: &Set, hottest: f64, a: f64) ->
         rows.extend([vec![0.0, 0.3, 0.0], vec![0.0, 0.0, 0.05]]);
         let rates: Vec<f64> = states.iter().map(|state| state.2).chain([0.3, 0.05 * aluminium.get("n")]).collect();
         let (fit, error) = solve(&rows, &rates)?;
-        let remoteness = (0.3 * (t_t / transition).ln()).powi(2);
+        let remoteness = (1.5 * (t_t / transition).ln()).powi(2);
         (fit[1] > 0.1 && fit[2] >= 1.0).then(|| ([energy * fit[1], t_t, fit[0].exp(), fit[2]], error + remoteness))
     };
     best(ratios(0.5 * transition, 2.0 * transition, 40).map(fit))
 }
 
-/// Eqs 6-15: aluminium with the steady-state constant `a`. Each variable keeps its share of the steady stress.
-fn in_proportion(aluminium: &Set, a: f64) -> Set {
-    let k = a / ALUMINIUM_A;
-    aluminium
-        .scaled(&["A2", "A3"], k)
+/// Eqs 6-15: `set` with `k` times its `A`. Each variable keeps its share of the steady stress.
+fn in_proportion(set: &Set, k: f64) -> Set {
+    set.scaled(&["A2", "A3"], k)
         .scaled(&["A4", "A5"], k * k)
         .scaled(&["H3"], 1.0 / k)
         .scaled(&["H4", "H5", "F_rho0", "F_lambda0"], 1.0 / (k * k))
@@ -82,7 +80,7 @@ fn with_steady_states(series: &Series, states: &[Steady], set: &Set) -> Option<S
 fn best_proportioned(series: &Series, states: &[Steady], aluminium: &Set) -> Option<Set> {
     let usual = ALUMINIUM_A.min(8.0 / states.iter().map(|state| state.1).fold(0.0, f64::max));
     let with = |a: f64| {
-        let set = with_steady_states(series, states, &in_proportion(aluminium, a))?;
+        let set = with_steady_states(series, states, &in_proportion(aluminium, a / ALUMINIUM_A))?;
         // If none can follow the tests, the most usual is kept.
         let cost = series.cost(&set).min(1e6 + (a / usual).ln().abs());
         Some((set, cost))
@@ -106,7 +104,7 @@ pub(super) fn estimate(series: &Series, estimate: &mut Estimate) {
     let has_pause = |test: &Test| test.holds.len() > usize::from(test.kind == Kind::Creep);
     let stages: [Stage; 3] = [
         (&["H4", "H5", "F_rho0", "A4", "A5"], &is_transient),
-        (&["E", "H2", "H3", "A2", "A3", "p2", "p3", "p4", "p5"], &is_cyclic),
+        (&["H2", "H3", "A2", "A3", "p2", "p3", "p4", "p5"], &is_cyclic),
         (&["C2", "C5"], &has_pause),
     ];
     let steady = [
@@ -123,13 +121,20 @@ pub(super) fn estimate(series: &Series, estimate: &mut Estimate) {
         .collect();
     let shown = stages.into_iter().filter(|(_, suits)| series.tests().any(suits));
     // Each group disturbs the others and the steady states, so Lowe goes through them again.
-    let mut passed = vec![set.clone()];
-    for (names, suits) in shown.clone().chain(shown.clone()) {
-        set = series.improved(&set, names, suits);
-        set = with_steady_states(series, &states, &set).unwrap_or(set);
-        passed.push(set.clone());
-    }
-    set = series.best_of(passed);
+    let pass = |set: &Set, moves_young: bool| {
+        shown.clone().fold(set.clone(), |set, (names, suits)| {
+            let young = ["E"].into_iter().filter(|_| moves_young && names.contains(&"H2"));
+            let set = series.improved(&set, &young.chain(names.iter().copied()).collect::<Vec<_>>(), suits);
+            with_steady_states(series, &states, &set).unwrap_or(set)
+        })
+    };
+    // It flows from the start, so its first slope is below E, by a share that cycles show only roughly.
+    let stiffer = in_proportion(&set, 1.4).scaled(&["E"], 1.4);
+    let once = pass(&set, true);
+    let mut starts = vec![pass(&once, true), once, pass(&set, false), pass(&stiffer, false), set];
+    starts.sort_by_cached_key(|set| series.cost(set).to_bits());
+    let set = starts.remove(0);
+    estimate.others = starts;
     fitted.extend(shown.flat_map(|(names, _)| names));
     // Only all three kinds of test together tell p, the recovery of R_B and the first F_lambda from the rest.
     if stages.iter().all(|(_, suits)| series.tests().any(suits)) {
