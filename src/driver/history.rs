@@ -124,30 +124,29 @@ impl History {
         let fits = |own: Scale| {
             self.temperature.iter().all(|t| (low - 25.0..=high + 25.0).contains(&(t + scale.zero() - own.zero())))
         };
-        let own = match options.scale() {
+        // Few tables in kelvin begin below 200, and few in Celsius above it.
+        let [likely, other] =
+            if low >= 200.0 { [Scale::Kelvin, Scale::Celsius] } else { [Scale::Celsius, Scale::Kelvin] };
+        let cure = "put temperature_scale = \"K\" or \"C\" in the material, or give --temperature-unit";
+        let own = match options.scale().or(material.scale) {
             Some(own) => own,
             None if props.model.spec().absolute_temperature || offset > 0.0 => Scale::Kelvin,
-            None if fits(Scale::Kelvin) != fits(Scale::Celsius) => {
-                if fits(Scale::Kelvin) {
-                    Scale::Kelvin
-                } else {
-                    Scale::Celsius
-                }
+            None if fits(likely) && (scale == likely || !fits(other)) => {
+                self.notes.push(format!(
+                    "the material's table, {low} to {high}, is taken to be in {likely:?}; if it is not, {cure}"
+                ));
+                likely
             }
-            None if scale == Scale::Kelvin && fits(scale) => scale,
             None => {
                 let message = format!(
                     "the temperature is in {scale:?}, but the material's table, {low} to {high}, could be in Kelvin or in Celsius"
                 );
-                return Err(record
-                    .error(message)
-                    .help("give the table's scale: --temperature-unit K or --temperature-unit C"));
+                return Err(record.error(message).help(cure));
             }
         };
         let shift = scale.zero() - own.zero() - offset;
         self.temperature.iter_mut().for_each(|t| *t += shift);
-        self.notes
-            .push(format!("the temperature is in {scale:?}, and the material's own scale is taken to be {own:?}"));
+        self.notes.extend((scale != own).then(|| format!("the temperature is converted from {scale:?} to {own:?}")));
         Ok(())
     }
 

@@ -119,6 +119,7 @@ impl<'a, 's> Rig<'a, 's> {
         let strained: f64 = (0..6).filter(|&i| !control.by_stress[i]).map(|i| target[i].abs()).sum();
         let runaway =
             |row: &Row| (0..6).any(|i| control.by_stress[i] && row.strain[i].abs() > RUNAWAY + 4.0 * strained);
+        let is_loaded = (0..6).any(|i| control.by_stress[i] && target[i] != 0.0);
         let (reached, cause) = match self.specimen.advance(&leg, &mut self.row) {
             Ok(()) if !self.row.values().all(f64::is_finite) => (1.0, "the numbers overflow"),
             Ok(()) if runaway(&self.row) => {
@@ -129,13 +130,19 @@ impl<'a, 's> Rig<'a, 's> {
                     (self.row.time + duration, temperature, control.by_stress);
                 return Ok(());
             }
+            Err(Failure::NoSolution { reached } | Failure::TooMuchWork { reached }) if !is_loaded => {
+                let cause = "the equations of the material cannot be followed further";
+                let help = "its state has probably reached an end of the model's range: see the model's page";
+                return Err(self.failure(&leg, &start, reached, cause).help(help));
+            }
             Err(Failure::NoSolution { reached }) => (reached, "the material cannot carry this stress"),
             Err(Failure::TooMuchWork { reached }) => (
                 reached,
                 "the tolerance needs too many sub-steps, as it does when the material cannot carry the stress",
             ),
         };
-        Err(self.failure(&leg, &start, reached, cause))
+        let help = "lower the stress or control the strain; check that the load and the material have the same units";
+        Err(self.failure(&leg, &start, reached, cause).help(help))
     }
 
     /// Says where on `leg`, which began at the values `start`, the specimen failed.
@@ -146,7 +153,6 @@ impl<'a, 's> Rig<'a, 's> {
         let part = leg.part(start, 0.0, reached);
         let (time, at, end) = (self.row.time + part.duration, loads(part.target), loads(leg.target));
         Error::new(format!("{cause} (at time {time:.6e}, with {at}, on the way to {end})"))
-            .help("lower the stress or control the strain; check that the load and the material have the same units")
     }
 
     /// Reports the present state.

@@ -45,10 +45,8 @@ pub struct Fit {
     pub material: Material,
     /// One for each temperature, or one for all.
     pub parts: Vec<Part>,
-    /// The temperatures of the tests, rising; none if they have none.
+    /// The temperatures of the tests, rising, on the material's scale; none if they have none.
     pub temperatures: Vec<f64>,
-    /// The scale of those and of the material's table, if it is known.
-    pub scale: Option<Scale>,
     /// Whether it was ended early.
     pub is_interrupted: bool,
 }
@@ -101,11 +99,12 @@ impl FitJob {
         }
         let shape = neighbour.unwrap_or_default().shape(self.model);
         let settings = start.as_ref().map_or(Settings::default(), |start| start.props().settings);
-        let material = Material::tabulated(self.model, settings, shape, &rows)
+        let mut material = Material::tabulated(self.model, settings, shape, &rows)
             .map_err(|invalid| Error::new(format!("the fit ended at an invalid material: {invalid}")))?;
+        material.scale = self.scale();
         let is_known = self.tests.iter().any(|test| test.temperature.is_some());
         let temperatures = groups.iter().map(|group| group.0).filter(|_| is_known).collect();
-        Ok(Fit { material, parts, temperatures, scale: self.scale(), is_interrupted: monitor.is_stopped() })
+        Ok(Fit { material, parts, temperatures, is_interrupted: monitor.is_stopped() })
     }
 
     /// Refuses choices that the model has no use for, and tests that it cannot follow.
@@ -126,10 +125,20 @@ impl FitJob {
         if self.tests.is_empty() {
             return Err(Error::new("there are no tests to fit"));
         }
+        let start = self.start()?;
+        let tabulated = start.as_ref().filter(|start| start.props().needs_temperature());
+        if let Some((own, tests)) =
+            tabulated.and_then(|start| start.scale).zip(self.scale()).filter(|pair| pair.0 != pair.1)
+        {
+            return Err(Error::new(format!(
+                "the material to start from is in {own:?}, but the tests are in {tests:?}"
+            ))
+            .help(format!("convert the tests with --temperature-unit {}", own.letter())));
+        }
         let needs_time = !has(List::Back)
             || choices.viscous == Some(true)
             || choices.recovery
-            || self.start()?.is_some_and(|start| start.depends_on_time());
+            || start.is_some_and(|start| start.depends_on_time());
         for test in &self.tests {
             if needs_time && !test.has_time {
                 return Err(Error::new("the table has no time, but the law depends on the rate")

@@ -12,6 +12,12 @@ impl Series<'_> {
         let doubts =
             |test: &Test| test.warnings.iter().map(|doubt| format!("{}: {doubt}.", test.name)).collect::<Vec<_>>();
         let mut warnings: Vec<String> = self.tests().flat_map(doubts).collect();
+        if self.tests().any(|test| test.temperature.is_some()) {
+            warnings.extend(self.tests().filter(|test| test.temperature.is_none()).map(|test| {
+                let at = self.temperatures[0];
+                format!("{} has no temperature, so it is taken to be at {at}, like the others. If it was not, give each test a `temperature` in a job file.", test.name)
+            }));
+        }
         let mut open: Vec<(&str, &str)> = with(Standing::Undetermined).map(|name| (self.remedy(name), name)).collect();
         open.sort_by_key(|(remedy, _)| *remedy);
         for group in open.chunk_by(|a, b| a.0 == b.0) {

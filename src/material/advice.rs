@@ -42,8 +42,14 @@ impl Material {
             return suspect("the initial strength", strength);
         }
         let modulus: f64 = get("C").iter().sum();
-        if modulus > 0.0 && modulus < 1e-5 * young {
+        // A small C may be linear hardening, but not if it soon saturates too.
+        let least = if get("gamma").iter().all(|&gamma| gamma > 20.0) { 1e-3 } else { 1e-5 };
+        if modulus > 0.0 && modulus < least * young {
             return suspect("C", modulus);
+        }
+        // Sound runs at thousands of m/s or mm/ms, and at millions of mm/s.
+        if let Some(density) = self.density.filter(|density| young / density < 1e4) {
+            return suspect("density", density);
         }
         let speed = ["m1", "m2"].into_iter().flat_map(|name| get(name).pop().map(|m| (name, m)));
         speed.filter(|(_, m)| *m > 0.0 && !(1.0..1e9).contains(&(m * young))).find_map(|(name, m)| suspect(name, m))

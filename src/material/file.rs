@@ -2,12 +2,21 @@
 
 use std::path::Path;
 
-use super::{Invalid, Material, Settings, builtin};
+use super::{Invalid, Material, Scale, Settings, builtin};
 use crate::input::{Document, Entry, Error, Result, Section, did_you_mean, listed};
 use crate::model::{Constant, List, ModelId, Shape, Spec};
 
-const SETTINGS: [&str; 8] =
-    ["model", "plane_stress", "tolerance", "temperature", "temperature_offset", "heat_fraction", "density", "at"];
+const SETTINGS: [&str; 9] = [
+    "model",
+    "plane_stress",
+    "tolerance",
+    "temperature",
+    "temperature_offset",
+    "temperature_scale",
+    "heat_fraction",
+    "density",
+    "at",
+];
 
 impl Material {
     /// Reads the file at `name`, or else takes the built-in material of that name.
@@ -70,6 +79,14 @@ impl Material {
         let mut material =
             Material::tabulated(model, settings, shape, &sets).map_err(|invalid| locate(invalid, root, &rows))?;
         material.density = root.optional("density", Entry::positive)?;
+        material.scale = root.optional("temperature_scale", |entry| {
+            match Scale::ALL[entry.choice(&Scale::ALL.map(|scale| scale.1))?].0 {
+                Scale::Celsius if spec.absolute_temperature => Err(entry
+                    .error("this model's temperatures are absolute")
+                    .help("give them in kelvin; for a solver in Celsius add temperature_offset = 273.15")),
+                scale => Ok(scale),
+            }
+        })?;
         Ok(material)
     }
 }

@@ -21,4 +21,4 @@ pub use owned::Material;
 pub use props::{HEADER, LAYOUT_VERSION, Props};
 pub use settings::Settings;
 pub use statev::{MAX_STATEV, StateLayout};
-pub use temperature::TemperatureIssue;
+pub use temperature::{Scale, TemperatureIssue};

@@ -1,6 +1,6 @@
 //! A material that owns its constants.
 
-use super::{Invalid, Props, Settings, StateLayout};
+use super::{Invalid, Props, Scale, Settings, StateLayout};
 use crate::integrate::{Constants, Table};
 use crate::model::{ModelId, Shape};
 
@@ -15,6 +15,8 @@ pub struct Material {
     rows: Vec<f64>,
     /// The mass density. Only an explicit solver's card uses it.
     pub density: Option<f64>,
+    /// The scale of its table, if that is stated. Tests that state another are converted to it; a solver's temperature is not.
+    pub scale: Option<Scale>,
 }
 
 impl Material {
@@ -58,6 +60,7 @@ impl Material {
             columns: table.columns.into(),
             rows: table.rows.into(),
             density: None,
+            scale: None,
         })
     }
 
@@ -69,7 +72,7 @@ impl Material {
     /// The same material with other settings.
     pub fn with_settings(&self, settings: Settings) -> Result<Self, Invalid> {
         let props = Props { settings, ..self.props() };
-        Ok(Material { density: self.density, ..Self::from_props(&props.encode())? })
+        Ok(Material { density: self.density, scale: self.scale, ..Self::from_props(&props.encode())? })
     }
 
     /// Its model, settings and constants. [`Props::encode`] gives the numbers for a solver.

@@ -5,6 +5,30 @@ use std::fmt;
 use super::Props;
 use super::invalid::Short;
 
+/// A temperature scale.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Scale {
+    /// Absolute.
+    Kelvin,
+    /// 273.15 less.
+    Celsius,
+}
+
+impl Scale {
+    /// Both, with the letters that files and options call them by.
+    pub const ALL: [(Scale, &str); 2] = [(Scale::Kelvin, "K"), (Scale::Celsius, "C")];
+
+    /// Its letter.
+    pub fn letter(self) -> &'static str {
+        Self::ALL[self as usize].1
+    }
+
+    /// The absolute temperature of its zero.
+    pub fn zero(self) -> f64 {
+        if self == Scale::Celsius { 273.15 } else { 0.0 }
+    }
+}
+
 /// What is wrong or doubtful about a temperature.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]

@@ -27,6 +27,7 @@ impl Material {
         for (key, value, _) in optional.iter().filter(|(_, value, default)| value != default) {
             let _ = writeln!(text, "{key} = {value:?}");
         }
+        text.extend(self.scale.map(|scale| format!("temperature_scale = \"{}\"\n", scale.letter())));
         text += if settings.plane_stress { "plane_stress = true\n" } else { "" };
         let slots: Vec<_> = spec.slots(shape).collect();
         let varies = |constant: &Constant| {

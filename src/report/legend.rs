@@ -16,7 +16,7 @@ pub(super) fn place<'a>(
         return UpperLeft;
     }
     // Its size, as shares of the plotted area.
-    let (width, height) = (0.12 + 0.015 * letters as f64, (0.07 + 0.047 * f64::from(rows)).min(0.5));
+    let (width, height) = (0.16 + 0.0165 * letters as f64, (0.07 + 0.047 * f64::from(rows)).min(0.5));
     let share = |value: f64, range: &Range<f64>| (value - range.start) / (range.end - range.start);
     // Between the points too: a long straight line has few.
     let along = |pair: &[(f64, f64)]| {

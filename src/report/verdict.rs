@@ -98,13 +98,17 @@ impl Fit {
     pub fn warnings(&self) -> Vec<String> {
         let interrupted =
             self.is_interrupted.then(|| "The fit was interrupted: this is the best result so far.".to_owned());
-        let of_part = |part: &Part| {
-            part.warnings
-                .iter()
-                .map(|warning| part.temperature.map_or(String::new(), |t| format!("At T = {t}: ")) + warning)
-                .collect::<Vec<_>>()
-        };
-        interrupted.into_iter().chain(self.parts.iter().flat_map(of_part)).chain(self.material.warnings()).collect()
+        let is_common = |warning: &String| self.parts.iter().all(|part| part.warnings.contains(warning));
+        let mut warnings: Vec<String> = interrupted.into_iter().collect();
+        for (i, part) in self.parts.iter().enumerate() {
+            for warning in &part.warnings {
+                match part.temperature {
+                    Some(t) if !is_common(warning) => warnings.push(format!("At T = {t}: {warning}")),
+                    _ => warnings.extend((i == 0).then(|| warning.clone())),
+                }
+            }
+        }
+        [warnings, self.material.warnings()].concat()
     }
 
     /// The fitted material file, which says where it came from.
@@ -114,7 +118,8 @@ impl Fit {
             env!("CARGO_PKG_VERSION"),
             listed(job.tests.iter().map(|test| file_name(&test.name)))
         );
-        let scale = self.scale.map_or(", on the scale of their files".into(), |scale| format!(" {scale:?}"));
+        let scale =
+            self.material.scale.map_or(", on a scale that they do not state".into(), |scale| format!(" {scale:?}"));
         let heat = (!self.temperatures.is_empty())
             .then(|| format!("The tests were at {}{scale}.", listed(&self.temperatures)));
         [about]

@@ -20,4 +20,5 @@ mod workbook;
 pub use options::ReadOptions;
 pub use record::{Column, Record};
 pub use role::Role;
-pub use unit::Scale;
+
+pub use crate::material::Scale;

@@ -47,7 +47,7 @@ pub struct ReadOptions {
     /// The unit that times with a known unit are converted to [default: s]
     #[arg(long, value_name = "UNIT")]
     pub time_unit: Option<String>,
-    /// The scale of the material's temperature table, for a column that states its own
+    /// The scale of the material's table. Temperatures with another unit are converted; those with none count as on it
     #[arg(long, value_parser = ["K", "C"], ignore_case = true, value_name = "SCALE")]
     pub temperature_unit: Option<String>,
 }

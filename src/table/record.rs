@@ -5,8 +5,8 @@ use std::path::Path;
 use super::cell::{Mark, number};
 use super::grid::{Grid, label};
 use super::source::read_grid;
-use super::unit::{Dimension, Scale, Unit, target_unit};
-use super::{ReadOptions, Role};
+use super::unit::{Dimension, Unit, target_unit};
+use super::{ReadOptions, Role, Scale};
 use crate::input::{Error, Result, limits, read_bytes};
 
 /// One quantity of a table.

@@ -2,22 +2,7 @@
 
 use super::ReadOptions;
 use crate::input::{Error, Result, plain_character};
-
-/// A temperature scale. Fahrenheit and Rankine are converted to these.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Scale {
-    /// Absolute.
-    Kelvin,
-    /// 273.15 less.
-    Celsius,
-}
-
-impl Scale {
-    /// The absolute temperature of its zero.
-    pub fn zero(self) -> f64 {
-        if self == Scale::Celsius { 273.15 } else { 0.0 }
-    }
-}
+use crate::material::Scale;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Dimension {

@@ -165,3 +165,31 @@ fn temperatures_are_put_on_one_scale_and_no_test_file_is_replaced() {
     failed(fit("-o a.csv b.csv"));
     assert_eq!(read(&folder, "a.csv"), heated("T", 293));
 }
+
+#[test]
+fn a_fitted_table_keeps_its_temperature_scale() {
+    let test = |young: f64, heading: &str, temperature: f64| {
+        let text = Simulated::new(&material(&STEEL3.replace("2e5", &young.to_string())), LOOPS.into())
+            .csv(0.0, &mut Random::new(1));
+        let rows: String = text.lines().skip(1).map(|line| format!("{line},{temperature}\n")).collect();
+        format!("time,strain,stress,{heading}\n{rows}")
+    };
+    let folder = folder_with(&[
+        ("cold.csv", &test(2e5, "T (C)", 20.0)),
+        ("hot.csv", &test(1.4e5, "T (C)", 600.0)),
+        ("bare.csv", &test(1.4e5, "remark", 0.0)),
+        ("kelvin.csv", "time,strain,T (K)\n0,0,293.15\n1,0.0005,293.15\n"),
+    ]);
+    let command = |line: &str| flowrule(folder.path(), &line.split(' ').collect::<Vec<_>>());
+    succeeded(command("fit cold.csv hot.csv --model chaboche --backstresses 3 -o m.toml"));
+    let stress = column(&succeeded(command("run m.toml kelvin.csv")), "s11")[1];
+    approx::assert_relative_eq!(stress, 2e5 * 0.0005, max_relative = 2e-3);
+
+    let unstated = read(&folder, "m.toml").replace("temperature_scale", "# ");
+    std::fs::write(folder.path().join("unstated.toml"), unstated).unwrap();
+    assert!(failed(command("run unstated.toml kelvin.csv")).contains("could be in Kelvin or in Celsius"));
+    let other_scale = command("fit cold.csv hot.csv --model chaboche --start m.toml --temperature-unit K -o k.toml");
+    assert!(failed(other_scale).contains("--temperature-unit C"));
+    succeeded(command("fit hot.csv bare.csv --model chaboche --estimates-only -o pooled.toml"));
+    assert!(read(&folder, "pooled.toml").contains("bare.csv has no temperature"));
+}

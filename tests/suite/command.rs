@@ -119,6 +119,8 @@ fn doubtful_constants_draw_a_warning() {
     for (from, to, word) in [
         ("E = 2e5", "E = 200", "units mixed"),
         ("E = 2e5", "E = 2e11", "units mixed"),
+        ("[60000, 12000, 1500]\ngamma = [800, 120, 5]", "60\ngamma = 800", "units mixed"),
+        ("nu = 0.3", "nu = 0.3\ndensity = 7850", "units mixed"),
         ("Q = 80", "Q = -300", "turns negative"),
         ("Q = 80\nb = 8", "Q = -200\nb = 5000", "faster than the elastic stiffness"),
     ] {
