@@ -92,6 +92,7 @@ fn instructions(options: &Options, case: [usize; 4]) -> Option<usize> {
         .args(case.into_iter().chain([CYCLES]).map(|x| x.to_string()))
         .output()
         .expect("valgrind is installed");
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
     let total: usize =
         String::from_utf8_lossy(&output.stderr).split_once("Collected :")?.1.split_whitespace().next()?.parse().ok()?;
     Some(total / (CYCLES * case[3]))

@@ -194,13 +194,16 @@ impl Quick<'_> {
             return None;
         }
         layout.store(&state, self.statev);
-        let mut tangent = hooke(elasticity.lambda + softened * (1.0 / 3.0), elasticity.two_g - softened);
-        for (column, rise) in tangent.iter_mut().zip(rise.0) {
-            for (entry, fall) in column.iter_mut().zip(fall.0) {
-                *entry -= fall * rise;
-            }
+        let (lambda, two_g) = (elasticity.lambda + softened * (1.0 / 3.0), elasticity.two_g - softened);
+        for (column, rise) in self.tangent.iter_mut().zip(rise.0) {
+            *column = (fall * -rise).0;
         }
-        (*self.stress, *self.tangent) = (stress.0, tangent);
+        for i in 0..3 {
+            self.tangent[i][..3].iter_mut().for_each(|entry| *entry += lambda);
+            self.tangent[i][i] += two_g;
+            self.tangent[i + 3][i + 3] += 0.5 * two_g;
+        }
+        *self.stress = stress.0;
         let (heating, done) = (props.settings.heating(self.duration), state.work.value());
         self.extras.write(energy, done, M::law(values, shape, 0.0).is_viscous(), done * heating);
         self.extras.write_slopes(&[0.0; 6], &(work.to_stress() * (three_g * heating)).0, 0.0);

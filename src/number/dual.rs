@@ -47,7 +47,8 @@ impl<V: Real<Value = V>> Slopes for One<V> {
 
     #[inline(always)]
     fn zero() -> Self {
-        One(V::of(0.0))
+        // Unlike +0, adding it can be optimised away. Nor is it made by a form of `vmovq` that valgrind 3.19 lacks.
+        One(V::of(-0.0))
     }
     #[inline(always)]
     fn unit() -> Self {

@@ -294,7 +294,7 @@ mod loading_calculix {
     fn converges_on_a_notched_plate_with_one_thread_or_two() {
         for (name, tolerance) in [("p91-600c", 1e-3), ("p91-600c", 0.0), ("steel3", 1e-3), ("steel3", 0.0)] {
             let [one, two] = [1, 2].map(|threads| {
-                notched_in_calculix(&material(name).with_tolerance(tolerance).unwrap(), 1.5e-3, 5, threads)
+                notched_in_calculix(&material(name).with_tolerance(tolerance).unwrap(), 1.5e-3, 5, threads, 1e-6)
             });
             let (median, mean, most) = iteration_counts(&one);
             println!(

@@ -156,8 +156,14 @@ pub fn notched_in_kratos(material: &Material, strain: f64, per_quarter: usize) -
     numbers.skip(1).map(|line| AtNotch { iterations: line[0] as usize, stress: line[1], strain: line[2] }).collect()
 }
 
-/// The same in the CalculiX that `CCX` names, to a residual of 1e-6 of the mean force.
-pub fn notched_in_calculix(material: &Material, strain: f64, per_quarter: usize, threads: usize) -> Vec<AtNotch> {
+/// The same in the CalculiX that `CCX` names, to this `residual` as a share of the mean force.
+pub fn notched_in_calculix(
+    material: &Material,
+    strain: f64,
+    per_quarter: usize,
+    threads: usize,
+    residual: f64,
+) -> Vec<AtNotch> {
     let (folder, mesh, (card, name)) = (tempfile::tempdir().unwrap(), Mesh::notched(), calculix_card(material));
     let mut deck = mesh.deck(
         &[("X0", mesh.on(0, 0.0)), ("Y0", mesh.on(1, 0.0)), ("Z0", mesh.on(2, 0.0)), ("TOP", mesh.on(1, 10.0))],
@@ -168,8 +174,10 @@ pub fn notched_in_calculix(material: &Material, strain: f64, per_quarter: usize,
     for (step, (duration, sign)) in
         [(5.0, 1.0), (10.0, -1.0), (10.0, 1.0), (10.0, -1.0), (10.0, 1.0)].into_iter().enumerate()
     {
-        let controls = "*CONTROLS, PARAMETERS=FIELD\n1.e-6, 1.e-2, , , 1.e-6\n*CONTROLS, PARAMETERS=TIME INCREMENTATION\n30, 30, 30, 60, 60, 4, , 10\n";
-        let (first, increment) = (if step == 0 { controls } else { "" }, 5.0 / per_quarter as f64);
+        let controls = format!(
+            "*CONTROLS, PARAMETERS=FIELD\n{residual:.8}, 1.e-2, , , {residual:.8}\n*CONTROLS, PARAMETERS=TIME INCREMENTATION\n30, 30, 30, 60, 60, 4, , 10\n"
+        );
+        let (first, increment) = (if step == 0 { &controls } else { "" }, 5.0 / per_quarter as f64);
         writeln!(deck, "*STEP, INC=100000\n{first}*STATIC, DIRECT\n{increment:.14}, {duration:?}\n*BOUNDARY\nTOP, 2, 2, {:.8}\n*EL PRINT, ELSET=FIRST\nS, E\n*END STEP", 10.0 * strain * sign).unwrap();
     }
     std::fs::write(folder.path().join("job.inp"), deck).unwrap();
