@@ -55,7 +55,9 @@ impl FitJob {
     /// Makes the fit. The result does not depend on the number of threads.
     pub fn run(&self, monitor: &Monitor) -> Result<Fit> {
         self.check()?;
-        let (start, groups) = (self.start()?, self.by_temperature()?);
+        let start = self.start()?;
+        self.check_tests(start.as_ref())?;
+        let groups = self.by_temperature()?;
         let together = if self.model.spec().absolute_temperature { groups.len() } else { 1 };
         let new_series = |groups| {
             Series::new(self, monitor, start.as_ref(), groups, self.choices.points.map(|points| points as usize))
@@ -107,7 +109,7 @@ impl FitJob {
         Ok(Fit { material, parts, temperatures, is_interrupted: monitor.is_stopped() })
     }
 
-    /// Refuses choices that the model has no use for, and tests that it cannot follow.
+    /// Refuses choices that the model has no use for, and a job without tests.
     fn check(&self) -> Result<()> {
         let (spec, choices) = (self.model.spec(), &self.choices);
         let has = |list: List| spec.lists.contains(&list);
@@ -125,8 +127,12 @@ impl FitJob {
         if self.tests.is_empty() {
             return Err(Error::new("there are no tests to fit"));
         }
-        let start = self.start()?;
-        let tabulated = start.as_ref().filter(|start| start.props().needs_temperature());
+        Ok(())
+    }
+
+    /// Refuses tests that the model, or the material to start from, cannot follow.
+    fn check_tests(&self, start: Option<&Material>) -> Result<()> {
+        let tabulated = start.filter(|start| start.props().needs_temperature());
         if let Some((own, tests)) =
             tabulated.and_then(|start| start.scale).zip(self.scale()).filter(|pair| pair.0 != pair.1)
         {
@@ -135,9 +141,9 @@ impl FitJob {
             ))
             .help(format!("convert the tests with --temperature-unit {}", own.letter())));
         }
-        let needs_time = !has(List::Back)
-            || choices.viscous == Some(true)
-            || choices.recovery
+        let needs_time = !self.model.spec().lists.contains(&List::Back)
+            || self.choices.viscous == Some(true)
+            || self.choices.recovery
             || start.is_some_and(|start| start.depends_on_time());
         for test in &self.tests {
             if needs_time && !test.has_time {

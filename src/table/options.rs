@@ -1,6 +1,6 @@
 //! The options of the table reader.
 
-use super::Role;
+use super::{Role, Scale};
 use crate::input::{Entry, Result, Section};
 
 /// What a table does not say about itself. Each is a flag of the command, and a key of a fit job.
@@ -48,7 +48,7 @@ pub struct ReadOptions {
     #[arg(long, value_name = "UNIT")]
     pub time_unit: Option<String>,
     /// The scale of the material's table. Temperatures with another unit are converted; those with none count as on it
-    #[arg(long, value_parser = ["K", "C"], ignore_case = true, value_name = "SCALE")]
+    #[arg(long, value_parser = Scale::ALL.map(|scale| scale.1), ignore_case = true, value_name = "SCALE")]
     pub temperature_unit: Option<String>,
 }
 
@@ -74,9 +74,9 @@ impl ReadOptions {
     ];
 
     /// The scale that `temperature_unit` names.
-    pub fn scale(&self) -> Option<super::Scale> {
+    pub fn scale(&self) -> Option<Scale> {
         let is_celsius = self.temperature_unit.as_ref()?.eq_ignore_ascii_case("C");
-        Some(if is_celsius { super::Scale::Celsius } else { super::Scale::Kelvin })
+        Some(if is_celsius { Scale::Celsius } else { Scale::Kelvin })
     }
 
     /// These options, with those that a section of a TOML file gives in their place.
@@ -115,7 +115,8 @@ impl ReadOptions {
             skip_incomplete: section.optional("skip_incomplete", Entry::flag)?.unwrap_or(self.skip_incomplete),
             stress_unit: text("stress_unit")?.or(self.stress_unit.clone()),
             time_unit: text("time_unit")?.or(self.time_unit.clone()),
-            temperature_unit: word("temperature_unit", ["K", "C"])?.or(self.temperature_unit.clone()),
+            temperature_unit: word("temperature_unit", Scale::ALL.map(|scale| scale.1))?
+                .or(self.temperature_unit.clone()),
         })
     }
 }

@@ -4,11 +4,18 @@
 //! the constants start in the proportions of his aluminium, and each group is fitted to the kind of
 //! test that his Table 1 names for it.
 
+use std::sync::LazyLock;
+
 use rayon::prelude::*;
 
 use super::shapes::{best, ratios, solve};
 use super::{Estimate, Kind, Series, Set, Test};
 use crate::material::builtin;
+
+/// Lowe's constants, which every estimate starts from.
+static ALUMINIUM: LazyLock<Set> = LazyLock::new(|| {
+    builtin::find("pure-al-matmod").map_or_else(Set::default, |aluminium| Set::of(&aluminium.material(), 0.0))
+});
 
 /// Aluminium's `A`, in `rate = B theta sinh(A stress / E)^n`.
 const ALUMINIUM_A: f64 = 3667.26;
@@ -71,7 +78,7 @@ fn with_steady_states(series: &Series, states: &[Steady], set: &Set) -> Option<S
     let a = 1.0 / (1.0 / set.get("A2") + 1.0 / set.get("A3") + (power("A4") + power("A5")).sqrt());
     // The states were scaled by the first estimate of E.
     let a = a * series.young(Some(series.owner(0))) / set.get("E");
-    let (mut set, [energy, transition, b, n]) = (set.clone(), steady_state_law(states, &aluminium(), hottest, a)?);
+    let (mut set, [energy, transition, b, n]) = (set.clone(), steady_state_law(states, &ALUMINIUM, hottest, a)?);
     set.put("Q_over_R", [energy]).put("T_t", [transition]).put("B", [b]).put("n", [n]);
     Some(set)
 }
@@ -89,12 +96,8 @@ fn best_proportioned(series: &Series, states: &[Steady], aluminium: &Set) -> Opt
     best(tried.into_par_iter().map(with).collect::<Vec<_>>().into_iter())
 }
 
-fn aluminium() -> Set {
-    builtin::find("pure-al-matmod").map_or_else(Set::default, |aluminium| Set::of(&aluminium.material(), 0.0))
-}
-
 pub(super) fn estimate(series: &Series, estimate: &mut Estimate) {
-    let mut set = aluminium();
+    let mut set = ALUMINIUM.clone();
     set.put("E", [series.young(Some(series.owner(0)))]).put("nu", [estimate.set.get("nu")]);
     let states = steady_states(series);
     set = best_proportioned(series, &states, &set).unwrap_or(set);
