@@ -1,48 +1,25 @@
-//! Builds the solver's library a second time, for the command to carry inside itself:
-//! `cargo install` copies executables only. `FLOWRULE_EMBED=0` skips that, to save time.
+//! Builds the macro with which the command carries the solver's library: `cargo install` copies executables only.
+//!
+//! A procedural macro needs a crate of its own. This one is too small to be a package, so it is compiled here.
 
-use std::path::{Path, PathBuf};
+use std::env;
 use std::process::Command;
-use std::{env, fs};
+
+const SOURCE: &str = "src/bin/flowrule/carry.rs";
 
 fn main() {
-    println!("cargo::rerun-if-changed=src\ncargo::rerun-if-env-changed=FLOWRULE_EMBED");
-    let out = PathBuf::from(env::var_os("OUT_DIR").expect("cargo sets OUT_DIR"));
-    let is = |name: &str, value: &str| env::var(name).is_ok_and(|set| set == value);
-    let mut files = [Vec::new(), Vec::new()];
-    if is("CARGO_FEATURE_CLI", "1") && is("PROFILE", "release") && !is("FLOWRULE_EMBED", "0") {
-        match build(&out) {
-            Ok(built) => files = built,
-            Err(cause) => {
-                println!("cargo::warning=the command will look for the solver's library beside itself: {cause}")
-            }
-        }
+    println!("cargo::rerun-if-changed={SOURCE}");
+    if env::var_os("CARGO_FEATURE_CLI").is_none() {
+        return;
     }
-    for (name, bytes) in ["library", "import_library"].iter().zip(files) {
-        fs::write(out.join(name), bytes).expect("OUT_DIR is writable");
+    let [rustc, out] = ["RUSTC", "OUT_DIR"].map(|name| env::var(name).expect("cargo sets it"));
+    let mut command = Command::new(rustc);
+    command.args([SOURCE, "--edition=2024", "--crate-type=proc-macro", "--crate-name=flowrule_carry"]);
+    command.args(["--extern=proc_macro", "--out-dir", &out]);
+    // When cross-compiling, the configured linker is the target's, and a macro runs on this machine.
+    if let (Ok(linker), true) = (env::var("RUSTC_LINKER"), env::var("HOST") == env::var("TARGET")) {
+        command.arg(format!("-Clinker={linker}"));
     }
-}
-
-/// The library, and on Windows its import library.
-fn build(out: &Path) -> Result<[Vec<u8>; 2], Box<dyn std::error::Error>> {
-    let (source, target) = (Path::new(&env::var("CARGO_MANIFEST_DIR")?).join("src/lib.rs"), env::var("TARGET")?);
-    let manifest = format!(
-        "[package]\nname = \"flowrule\"\nversion = \"{}\"\nedition = \"2024\"\n[workspace]\n[features]\ncli = []\n\
-         [lib]\npath = {:?}\ncrate-type = [\"cdylib\"]\n[dependencies]\narrayvec = \"0.7\"\n[profile.release]\nstrip = \"debuginfo\"\n",
-        env::var("CARGO_PKG_VERSION")?,
-        source.to_str().ok_or("the source's path is not Unicode")?,
-    );
-    let folder = out.join("plugin");
-    fs::create_dir_all(&folder)?;
-    fs::write(folder.join("Cargo.toml"), manifest)?;
-    let mut cargo = Command::new(env::var("CARGO")?);
-    cargo.args(["build", "--release", "--offline", "--target", &target, "--target-dir", "target"]).current_dir(&folder);
-    let output = cargo.env("CARGO_BUILD_BUILD_DIR", "target").env_remove("RUSTC_WORKSPACE_WRAPPER").output()?;
-    if !output.status.success() {
-        return Err(String::from_utf8_lossy(&output.stderr).replace('\n', " ").into());
-    }
-    let built = folder.join("target").join(target).join("release");
-    let library =
-        ["libflowrule.so", "libflowrule.dylib", "flowrule.dll"].iter().find_map(|name| fs::read(built.join(name)).ok());
-    Ok([library.ok_or("no library was built")?, fs::read(built.join("flowrule.dll.lib")).unwrap_or_default()])
+    assert!(command.status().is_ok_and(|status| status.success()), "cannot compile {SOURCE}");
+    println!("cargo::rustc-link-search=crate={out}");
 }

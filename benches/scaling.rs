@@ -9,8 +9,9 @@ use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
-use flowrule::host::{Batch, Caller, Element};
+use flowrule::host::Caller;
 use flowrule::material::Material;
+use flowrule::point::{Batch, Element};
 use support::block::Block;
 use support::lab::{Simulated, dwell};
 use support::random::Random;

@@ -5,8 +5,9 @@
 //! integration point:
 //!
 //! ```
-//! use flowrule::host::{Caller, Element};
+//! use flowrule::host::Caller;
 //! use flowrule::material::Material;
+//! use flowrule::point::Element;
 //!
 //! let text = "model = 'chaboche'\nE = 2e5\nnu = 0.3\nyield_stress = 250\nC = 2e4\ngamma = 200";
 //! let steel = Material::parse("steel", text)?;
@@ -20,22 +21,28 @@
 //! ```
 //!
 //! The modules are layers, and each uses only those before it: [`number`], [`tensor`], [`input`],
-//! [`model`], [`integrate`], [`material`], [`host`], [`table`], [`driver`], [`fit`], [`report`],
-//! [`verify`]. Without the default feature `cli`, only what a solver needs is built.
+//! [`model`], [`integrate`], [`material`], [`point`], [`host`], [`table`], [`driver`], [`deck`],
+//! [`lab`], [`fit`], [`report`], [`verify`]. Without the default feature `cli`, only what a solver needs is built.
 
+mod former;
 pub mod host;
 pub mod integrate;
 pub mod material;
 pub mod model;
 pub mod number;
+pub mod point;
 pub mod tensor;
 
+#[cfg(feature = "cli")]
+pub mod deck;
 #[cfg(feature = "cli")]
 pub mod driver;
 #[cfg(feature = "cli")]
 pub mod fit;
 #[cfg(feature = "cli")]
 pub mod input;
+#[cfg(feature = "cli")]
+pub mod lab;
 #[cfg(feature = "cli")]
 pub mod report;
 #[cfg(feature = "cli")]

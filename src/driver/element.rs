@@ -6,9 +6,10 @@
 use nalgebra::{Matrix6, SMatrix, Vector6};
 
 use super::{Leg, Planner, Row, Specimen};
-use crate::host::{CUBE, Caller, tie};
+use crate::host::Caller;
 use crate::integrate::Failure;
 use crate::material::Material;
+use crate::tensor::cube::{CUBE, tie};
 
 /// The residual at which Newton's method stops, relative to the forces.
 const CONVERGED: f64 = 1e-9;

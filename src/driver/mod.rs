@@ -5,7 +5,6 @@ mod cycles;
 mod element;
 mod history;
 mod increments;
-mod job;
 mod point;
 mod programme;
 mod programme_file;
@@ -19,11 +18,13 @@ pub use cycles::{cycle_numbers, turning_points};
 pub use element::Hexahedron;
 pub use history::History;
 pub use increments::{Planner, Step};
-pub use job::Job;
 pub use point::{MaterialPoint, Point};
 pub use programme::Programme;
 pub use replay::Replay;
 pub use rig::{Leg, Row, Sink, Specimen};
+
+#[doc(hidden)]
+pub use crate::former::driver::*;
 
 use crate::input::{Document, Result};
 use crate::material::Material;

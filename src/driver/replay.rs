@@ -1,7 +1,7 @@
 //! Runs again a call that failed inside a host.
 
-use crate::host::{Answer, Call, Element, Fault, Want};
 use crate::input::{Document, Result};
+use crate::point::{Answer, Call, Element, Fault, Want};
 use crate::tensor::Rotation;
 
 /// A saved call.

@@ -2,8 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{Choices, Test};
+use super::Choices;
 use crate::input::{Document, Entry, Error, Result};
+use crate::lab::Test;
 use crate::material::{Material, read_model};
 use crate::model::ModelId;
 use crate::table::{ReadOptions, Record};

@@ -3,19 +3,15 @@
 mod choices;
 mod describe;
 mod estimate;
-mod features;
 mod job;
 mod outcome;
 mod parameter;
-mod prepare;
 mod problem;
 mod refine;
 mod selection;
 mod series;
 mod set;
-mod signal;
 mod studies;
-mod test;
 mod uncertainty;
 mod warnings;
 
@@ -24,9 +20,12 @@ pub use job::FitJob;
 pub use outcome::{Compared, Found, Match, Part, Standing};
 pub use refine::Monitor;
 pub use studies::Study;
-pub use test::{Channel, Kind, Test};
+
+#[doc(hidden)]
+pub use crate::former::fit::*;
 
 use crate::input::{Error, Result};
+use crate::lab::{self, signal};
 use crate::material::{Material, Settings};
 use crate::model::{List, ModelId};
 use crate::table::Scale;
@@ -172,7 +171,7 @@ impl FitJob {
     }
 
     /// The tests by rising temperature, on that scale.
-    fn by_temperature(&self) -> Result<Vec<(f64, Vec<&Test>)>> {
+    fn by_temperature(&self) -> Result<Vec<(f64, Vec<&lab::Test>)>> {
         let is_absolute = self.model.spec().absolute_temperature;
         let in_kelvin = self.scale() == Some(Scale::Kelvin);
         let with_scale = |is_stated: bool| {
@@ -183,7 +182,7 @@ impl FitJob {
                 .in_file(&bare.name)
                 .help("say which scale is meant: --temperature-unit K or --temperature-unit C"));
         }
-        let mut tests: Vec<(f64, &Test)> = Vec::new();
+        let mut tests: Vec<(f64, &lab::Test)> = Vec::new();
         for test in &self.tests {
             let temperature =
                 test.temperature.map(|(value, scale)| value + scale.filter(|_| in_kelvin).map_or(0.0, Scale::zero));
@@ -197,7 +196,7 @@ impl FitJob {
             tests.push((temperature.or(known.first().copied()).unwrap_or(0.0), test));
         }
         tests.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let group = |same: &[(f64, &'_ Test)]| {
+        let group = |same: &[(f64, &'_ lab::Test)]| {
             (same.iter().map(|one| one.0).sum::<f64>() / same.len() as f64 * 100.0).round() / 100.0
         };
         Ok(tests

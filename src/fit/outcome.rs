@@ -1,6 +1,6 @@
 //! What a fit found, and how far to trust it.
 
-use super::Test;
+use crate::lab::Test;
 
 /// What became of a constant.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -3,15 +3,15 @@
 use nalgebra::DMatrix;
 use rayon::prelude::*;
 
-use super::Kind;
 use super::parameter::Parameter;
 use super::selection::Selection;
 use crate::driver::Point;
-use crate::host::{PackVisitor, with_best_pack};
 use crate::integrate::{Accuracy, Constants, Table};
+use crate::lab::Kind;
 use crate::material::{Props, Settings};
 use crate::model::{ModelId, Shape};
 use crate::number::{Differentiable, Dual, Pack, Plain, Real};
+use crate::number::{PackVisitor, with_best_pack};
 
 /// What it costs to move a constant from its start by a coordinate of 1, as a relative misfit.
 /// It is far below any scatter, and only keeps what the tests cannot see from running off.

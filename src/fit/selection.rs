@@ -1,8 +1,8 @@
 //! Which rows of a test are simulated, and what is compared: Rouse et al., sections 3 and 4.1.
 
-use super::signal::{range, scatter};
-use super::{Kind, Test};
 use crate::driver::{Leg, turning_points};
+use crate::lab::signal::{range, scatter};
+use crate::lab::{Kind, Test};
 use crate::number::peak;
 
 /// Rouse's default, for long tests.

@@ -2,14 +2,15 @@
 
 use rayon::prelude::*;
 
+use super::FitJob;
 use super::estimate::Estimate;
 use super::parameter::{Parameter, Wish, label, wishes};
 use super::problem::{FINE, Problem, ROUGH};
 use super::refine::{Monitor, Patience, Refined};
 use super::selection::{Selection, points_of_a_sketch};
 use super::set::Set;
-use super::{FitJob, Test};
 use crate::input::{Error, Result};
+use crate::lab::Test;
 use crate::material::Material;
 use crate::model::ModelId;
 

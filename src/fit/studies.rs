@@ -2,11 +2,11 @@
 
 use rayon::prelude::*;
 
-use super::Test;
 use super::estimate::Estimate;
 use super::series::{Series, Solution};
 use super::set::Set;
 use crate::input::Result;
+use crate::lab::Test;
 
 /// The same fit, made in several ways.
 #[derive(Clone, Debug)]

@@ -1,8 +1,9 @@
 //! What the user must know about a fit, in plain words.
 
 use super::series::Series;
-use super::{Compared, Kind, Part, Standing, Test};
+use super::{Compared, Part, Standing};
 use crate::input::listed;
+use crate::lab::{Kind, Test};
 
 impl Series<'_> {
     pub fn warnings(&self, part: &Part) -> Vec<String> {

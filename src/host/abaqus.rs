@@ -1,9 +1,9 @@
 //! Abaqus/Standard, and the hosts that copy its call: CalculiX and Kratos.
 
-use super::Fault;
 use super::arguments::{Arguments, Host};
 use super::calculix;
 use super::pointers::optional;
+use crate::point::Fault;
 use crate::tensor::Rotation;
 
 pub(super) struct Abaqus;

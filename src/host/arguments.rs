@@ -3,9 +3,9 @@
 use std::ffi::c_char;
 
 use super::pointers::{count, input, optional, output, store};
-use super::quick::Quick;
-use super::{Answer, Call, Element, Fault, Status, Want, dump};
 use crate::material::Props;
+use crate::point::quick::{Energies, Quick};
+use crate::point::{Answer, Call, Element, Fault, Status, Want, dump};
 use crate::tensor::Rotation;
 
 /// What a failed call asks the increment to be multiplied by.
@@ -139,9 +139,11 @@ impl<I: Copy + Into<i64>> Arguments<I> {
                 stress: self.stress.cast::<[f64; 6]>().as_mut()?,
                 statev: output("", self.statev, int(self.nstatv)?.try_into().ok()?).ok()?,
                 tangent: self.ddsdde.cast::<[[f64; 6]; 6]>().as_mut()?,
-                extras: self.extras,
             };
-            model.visit(&mut quick)
+            let Energies { elastic, work, viscous, heat, heat_slopes } = model.visit(&mut quick)?;
+            self.extras.write(elastic, work, viscous, heat);
+            self.extras.write_slopes(&[0.0; 6], &heat_slopes, 0.0);
+            Some(())
         }
     }
 

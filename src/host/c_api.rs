@@ -2,10 +2,11 @@
 
 use std::ffi::c_char;
 
-use super::fault::line;
 use super::pointers::{input, output};
-use super::{Advanced, Answer, Batch, Call, Element, Fault, Points, Status, Want, traps};
+use super::traps;
 use crate::material::{Props, StateLayout};
+use crate::point::fault::line;
+use crate::point::{Advanced, Answer, Batch, Call, Element, Fault, Points, Status, Want};
 
 /// The library's version, such as "0.1.0".
 #[unsafe(no_mangle)]

@@ -1,9 +1,9 @@
 //! CalculiX, which calls `umat_` as Abaqus does, but numbers its procedures otherwise.
 
-use super::Fault;
 use super::abaqus::step;
 use super::arguments::Arguments;
 use super::pointers::optional;
+use crate::point::Fault;
 
 const FREQUENCY: i32 = 2;
 const BUCKLING: i32 = 3;

@@ -2,8 +2,8 @@
 
 use std::ffi::c_char;
 
-use super::Element;
 use crate::material::Material;
+use crate::point::Element;
 
 type Real = *mut f64;
 type Int = *const i32;

@@ -3,8 +3,9 @@
 use std::ffi::c_void;
 
 use super::pointers::{count, input, optional, output};
-use super::{Advanced, Batch, Element, Fault, Points, Status, traps};
+use super::traps;
 use crate::material::{Invalid, LAYOUT_VERSION, Props};
+use crate::point::{Advanced, Batch, Element, Fault, Points, Status};
 
 /// The most PROPS, which are widened on the stack.
 const MAX_PROPS: usize = 4096;

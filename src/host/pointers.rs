@@ -1,8 +1,7 @@
 //! Reading and writing through a host's pointers, any of which may be null.
 
+use crate::point::Fault;
 use std::slice;
-
-use super::Fault;
 
 /// The value behind a pointer that may be null.
 #[inline(always)]

@@ -7,7 +7,8 @@ use std::ffi::c_char;
 use super::abaqus::Abaqus;
 use super::arguments::{Arguments, Extras};
 use super::code_aster::CodeAster;
-use super::{Status, traps};
+use super::traps;
+use crate::point::Status;
 
 /// The UMAT of Abaqus/Standard, CalculiX and Kratos. On Windows it is also `umat`.
 ///

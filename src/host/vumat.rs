@@ -4,8 +4,8 @@
 
 use std::ffi::{c_char, c_void};
 
-use super::Status;
 use super::explicit::Arguments;
+use crate::point::Status;
 
 /// The VUMAT of Abaqus/Explicit, with a status, for a wrapper that is itself called VUMAT.
 ///

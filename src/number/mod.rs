@@ -4,15 +4,21 @@
 //! which carry derivatives. Comparisons give a [`Mask`] rather than a `bool`, so that a number
 //! may also stand for several material points.
 
+#[cfg(target_arch = "x86_64")]
+pub(crate) mod avx2;
+mod dispatch;
 mod dual;
 mod elementary;
+#[cfg(target_arch = "x86_64")]
+pub(crate) mod lanes;
 mod pack;
+#[cfg(target_arch = "x86_64")]
+mod sse2;
 
 use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
 
+pub use dispatch::{PackVisitor, with_best_pack};
 pub use dual::{Differentiable, Dual, One, Plain, Slopes};
-#[cfg(target_arch = "x86_64")]
-pub(crate) use elementary::{LN_2_PARTS, SHIFT};
 pub use pack::{Pack, Portable};
 
 /// The outcome of a comparison, for each point that a number stands for.

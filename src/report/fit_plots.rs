@@ -1,7 +1,8 @@
 //! Chooses the plots that suit a fitted test.
 
 use super::{Axis, Chart, Style};
-use crate::fit::{Compared, Kind, Match};
+use crate::fit::{Compared, Match};
+use crate::lab::Kind;
 use crate::tensor::{STRAINS, STRESSES};
 
 /// Picks the measured, the first or the fitted value.

@@ -4,6 +4,7 @@
 //! The models work on [`Dev`], a deviator in Ilyushin's five-dimensional space, where von Mises
 //! plasticity reads like its uniaxial form.
 
+pub(crate) mod cube;
 mod dev;
 mod sym;
 

@@ -1,12 +1,13 @@
 //! The stress update through `umat_`: its error, its tangent, and what it must not depend on.
 
-use flowrule::host::{Answer, Call, Caller, Element, Want};
+use flowrule::host::Caller;
 use flowrule::material::Material;
 use flowrule::tensor::Sym;
 use rayon::prelude::*;
 
 use crate::support::random::Random;
 use crate::support::*;
+use flowrule::point::{Answer, Call, Element, Want};
 
 /// The converged answer shares no error control with the default: plain backward Euler in many
 /// small steps, extrapolated once.

@@ -1,11 +1,12 @@
 //! The batch path against the single point's.
 
-use flowrule::host::{Batch, Caller, Element, Fault};
+use flowrule::host::Caller;
 use flowrule::model::ModelId;
 
 use crate::support::block::Block;
 use crate::support::random::Random;
 use crate::support::*;
+use flowrule::point::{Batch, Element, Fault};
 
 #[test]
 fn a_batch_gives_the_answers_of_single_points() {

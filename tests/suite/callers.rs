@@ -5,11 +5,12 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Output, Stdio};
 
 use approx::assert_relative_eq;
-use flowrule::host::{Caller, Element};
+use flowrule::host::Caller;
 use flowrule::material::{Material, Settings};
 use flowrule::verify::Curve;
 
 use crate::support::*;
+use flowrule::point::Element;
 
 /// Compiles `sources` against the library, into `folder`.
 fn build(mut compiler: Command, folder: &Path, sources: &[&str], flags: &[&str]) -> PathBuf {

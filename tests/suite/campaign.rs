@@ -1,12 +1,13 @@
 //! The robustness campaign. `FLOWRULE_CALLS` sets its size, and `FLOWRULE_SEED` its first seed.
 
-use flowrule::host::{Caller, Element};
+use flowrule::host::Caller;
 use flowrule::material::Material;
 use flowrule::model::ModelId;
 use rayon::prelude::*;
 
 use crate::support::random::Random;
 use crate::support::{all_materials, distance, mises, peak};
+use flowrule::point::Element;
 
 const CALLS_A_WALK: u64 = 20;
 const ELEMENTS: [(usize, usize); 8] = [(3, 3), (3, 3), (3, 3), (3, 1), (2, 1), (1, 1), (1, 2), (1, 0)];

@@ -3,11 +3,11 @@
 use std::fs;
 use std::process::{Command, Stdio};
 
-use flowrule::host::{Solver, card};
 use flowrule::material::Material;
 
 use crate::support::random::Random;
 use crate::support::*;
+use flowrule::deck::{Solver, card};
 
 const PULL: &str = "step = [{type = 'tension', strain = 0.01, rate = 1e-3, rows = 10}]";
 

@@ -1,13 +1,14 @@
 //! Files as people save and type them, and damaged ones.
 
 use flowrule::driver::Programme;
-use flowrule::host::{Caller, Solver, card, import};
+use flowrule::host::Caller;
 use flowrule::input::Document;
 use flowrule::material::Material;
 use flowrule::table::{ReadOptions, Record};
 
 use crate::support::random::Random;
 use crate::support::*;
+use flowrule::deck::{Solver, card, import};
 
 const TABLE: &str = "time,strain\n0,0\n2.5,0.0025\n10,-0.005\n";
 

@@ -1,11 +1,12 @@
 //! The papers' cases, and the limits in which the models must become simpler ones.
 
 use approx::assert_relative_eq;
-use flowrule::host::{Caller, Element};
+use flowrule::host::Caller;
 use flowrule::material::builtin;
 use flowrule::verify::Verification;
 
 use crate::support::*;
+use flowrule::point::Element;
 
 #[test]
 fn every_check_of_verify_passes() {

@@ -4,14 +4,15 @@ use std::fs;
 use std::path::Path;
 use std::process::Command;
 
-use flowrule::driver::{Job, Load, Row};
-use flowrule::host::Solver;
+use flowrule::driver::{Load, Row};
 use flowrule::material::Material;
 use flowrule::verify::Curve;
 use rayon::prelude::*;
 
 use crate::support::meshes::*;
 use crate::support::*;
+use flowrule::deck::Job;
+use flowrule::deck::Solver;
 
 const MIXED: &str = "step = [{type = 'tension', strain = 0.006, rate = 1e-3, rows = 3}, {type = 'creep', stress = 150, ramp = 5, duration = 100, rows = 3}, {type = 'segment', e11 = 'hold', g13 = 0.01, s23 = 40, duration = 5, rows = 3}, {type = 'segment', duration = 5, rows = 2}]";
 

@@ -5,10 +5,11 @@ use std::cell::Cell;
 
 use approx::assert_relative_eq;
 use flowrule::driver::{History, Load};
-use flowrule::host::{Caller, Element};
+use flowrule::host::Caller;
 use flowrule::integrate::Control;
 
 use crate::support::*;
+use flowrule::point::Element;
 
 struct Counting;
 
@@ -293,7 +294,8 @@ fn a_call_without_strain_gets_the_elastic_tangent_on_the_yield_surface() {
 fn the_header_is_current() {
     let mut header = Vec::new();
     let config = cbindgen::Config::from_file(project("cbindgen.toml")).unwrap();
-    let sources = ["fault", "c_api", "umat", "vumat"].map(|name| project(&format!("src/host/{name}.rs")));
+    let sources =
+        ["point/fault", "host/c_api", "host/umat", "host/vumat"].map(|name| project(&format!("src/{name}.rs")));
     sources
         .iter()
         .fold(cbindgen::Builder::new().with_config(config), |builder, source| builder.with_src(source))

@@ -1,6 +1,6 @@
 //! The arrays of a block of points, with the point as the fastest index.
 
-use flowrule::host::{Advanced, Fault, Points};
+use flowrule::point::{Advanced, Fault, Points};
 
 #[derive(Clone)]
 pub struct Block {

@@ -4,10 +4,10 @@ use std::fmt::Write;
 use std::path::Path;
 use std::process::Command;
 
-use flowrule::host::{Solver, card};
 use flowrule::material::Material;
 
 use super::{library, project, succeeded};
+use flowrule::deck::{Solver, card};
 
 /// The program that an environment variable names.
 pub fn outside(variable: &str) -> Command {
@@ -137,7 +137,7 @@ pub fn notched_in_kratos(material: &Material, strain: f64, per_quarter: usize) -
     let data = serde_json::json!({"nodes": mesh.nodes, "elements": mesh.elements, "supports": ([0, 1, 2].map(|axis| mesh.on(axis, 0.0))), "pulled": mesh.on(1, 10.0), "length": 10.0, "load": load});
     std::fs::write(folder.path().join("mesh.json"), data.to_string()).unwrap();
     std::fs::write(folder.path().join("material.json"), card(material, "M", Solver::Kratos).unwrap()).unwrap();
-    std::fs::copy(project("src/driver/job/kratos.py"), folder.path().join("job.py")).unwrap();
+    std::fs::copy(project("src/deck/job/kratos.py"), folder.path().join("job.py")).unwrap();
     std::fs::copy(library(), folder.path().join("libflowrule.so")).unwrap();
     let mut python = outside("KRATOS_PYTHON");
     let output = succeeded(

@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand};
+use flowrule::deck::Solver;
 use flowrule::fit::Choices;
-use flowrule::host::Solver;
 use flowrule::model::ModelId;
 use flowrule::table::ReadOptions;
 

@@ -1,12 +1,12 @@
 //! `flowrule inspect`.
 
-use flowrule::fit::Test;
 use flowrule::input::{Result, listed};
 use flowrule::report::{Sheet, significant};
 use flowrule::table::Record;
 
 use crate::args;
 use crate::output::print;
+use flowrule::lab::Test;
 
 pub fn inspect(args: &args::Inspect) -> Result<()> {
     for path in &args.tables {

@@ -1,33 +1,26 @@
 //! Hands out the solver's library.
 
-use std::borrow::Cow;
 use std::path::Path;
 
-use flowrule::host::{Solver, shim};
 use flowrule::input::{Error, Result, listed};
 
 use crate::output::{Outputs, print};
+use flowrule::deck::{Solver, shim};
 
-/// Empty unless `build.rs` built them.
-const LIBRARY: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/library"));
-const IMPORT_LIBRARY: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/import_library"));
+/// The solver's library, and on Windows its import library.
+static CARRIED: [&[u8]; 2] = flowrule_carry::libraries!();
 
-type File = (String, Cow<'static, [u8]>);
+type File = (String, &'static [u8]);
 
 /// The library under the names that `solvers` want.
 pub fn binaries(solvers: &[Solver]) -> Result<Vec<File>> {
-    let name = Solver::Abaqus.library_name();
-    let beside = || {
-        let command = std::env::current_exe().ok()?;
-        ["deps", "."].iter().find_map(|folder| std::fs::read(command.with_file_name(folder).join(&name)).ok())
-    };
-    let bytes = if LIBRARY.is_empty() { beside().map(Cow::Owned) } else { Some(LIBRARY.into()) };
-    let bytes = bytes.ok_or(
-        Error::new(format!("this build does not carry {name}, and none is beside it"))
-            .help("build it with `cargo build --release`"),
-    )?;
-    let import = Some(("flowrule.dll.lib".to_owned(), IMPORT_LIBRARY.into())).filter(|_| !IMPORT_LIBRARY.is_empty());
-    Ok(solvers.iter().map(|solver| (solver.library_name(), bytes.clone())).chain(import).collect())
+    let [library, import] = CARRIED;
+    if library.is_empty() {
+        return Err(Error::new("this build does not carry the solver's library")
+            .help("build for a target that has shared libraries"));
+    }
+    let import = Some(("flowrule.dll.lib".to_owned(), import)).filter(|_| !import.is_empty());
+    Ok(solvers.iter().map(|solver| (solver.library_name(), library)).chain(import).collect())
 }
 
 pub fn install(folder: &Path) -> Result<()> {
@@ -40,7 +33,7 @@ pub fn install(folder: &Path) -> Result<()> {
         ("flowrule_umat.f", shim::UMAT),
         ("flowrule_vumat.f", shim::VUMAT),
     ];
-    files.extend(texts.map(|(name, text)| (name.to_owned(), text.as_bytes().into())));
+    files.extend(texts.map(|(name, text)| (name.to_owned(), text.as_bytes())));
     // A user's own environment file may hold much else.
     if folder.join("abaqus_v6.env").exists() {
         print(format!(
@@ -48,7 +41,7 @@ pub fn install(folder: &Path) -> Result<()> {
             shim::ENVIRONMENT
         ))?;
     } else {
-        files.push(("abaqus_v6.env".into(), shim::ENVIRONMENT.as_bytes().into()));
+        files.push(("abaqus_v6.env".into(), shim::ENVIRONMENT.as_bytes()));
     }
     let names = listed(files.iter().map(|file| &file.0));
     Outputs::beside([]).write_all(folder, files)?;

@@ -1,5 +1,7 @@
 //! The `flowrule` command.
 
+extern crate flowrule_carry;
+
 mod args;
 mod catalogue;
 mod fit;

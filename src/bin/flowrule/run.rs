@@ -4,7 +4,6 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use flowrule::driver::{Comparison, Hexahedron, History, Load, MaterialPoint, Row, Specimen};
-use flowrule::fit::Test;
 use flowrule::input::{Error, Result, listed};
 use flowrule::material::Material;
 use flowrule::report::{CsvWriter, CycleSummary, Trace, significant, svg};
@@ -13,6 +12,7 @@ use flowrule::table::{ReadOptions, Record};
 use crate::args::{MaterialArgs, Run};
 use crate::output::{Output, Outputs, failed, print, tell};
 use crate::progress;
+use flowrule::lab::Test;
 
 impl MaterialArgs {
     /// The material, after its warnings are shown.

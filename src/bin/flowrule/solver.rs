@@ -1,13 +1,14 @@
 //! The commands that deal with a solver's files.
 
-use flowrule::driver::{Job, Replay};
-use flowrule::host::{self, Solver};
+use flowrule::driver::Replay;
 use flowrule::input::{Document, Error, Result, read_text};
 use flowrule::material::Material;
 use flowrule::report::CsvWriter;
 
 use crate::output::{Outputs, failed, print, tell};
 use crate::{args, library, run};
+use flowrule::deck::Job;
+use flowrule::deck::{self, Solver};
 
 pub fn card(args: &args::Card) -> Result<()> {
     let material = args.material.open()?;
@@ -22,7 +23,7 @@ pub fn card(args: &args::Card) -> Result<()> {
         let (_, doubt) = material.props().temperature(0.0).map_err(|issue| Error::new(issue.to_string()))?;
         doubt.inspect(|doubt| tell("warning", doubt));
     }
-    let text = host::card(&material, &args.name.clone().unwrap_or(args.material.name()), args.host)?;
+    let text = deck::card(&material, &args.name.clone().unwrap_or(args.material.name()), args.host)?;
     Outputs::beside([args.material.material.as_path()]).open_or_standard(args.output.as_deref())?.finish_with(text)
 }
 
@@ -57,7 +58,7 @@ pub fn job(args: &args::Job) -> Result<()> {
 }
 
 pub fn import(args: &args::Import) -> Result<()> {
-    let imported = host::import(&read_text(&args.card)?, args.name.as_deref())
+    let imported = deck::import(&read_text(&args.card)?, args.name.as_deref())
         .map_err(|error| error.in_file(args.card.display()))?;
     imported.notes.iter().for_each(|note| tell("note", note));
     imported.material.warnings().iter().for_each(|warning| tell("warning", warning));

@@ -2,9 +2,10 @@
 
 use super::chaboche::{cyclic, split_radius};
 use super::shapes::{Saturating, ratios};
-use super::{Curve, Estimate, Kind, Series, Set, put_voce, reach};
+use super::{Curve, Estimate, Series, Set, put_voce, reach};
 use crate::fit::selection::{Observation, Selection};
-use crate::fit::signal::range;
+use crate::lab::Kind;
+use crate::lab::signal::range;
 
 /// The constant `mu` of the trial run.
 const TRIAL: f64 = 0.03;

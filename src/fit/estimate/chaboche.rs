@@ -2,8 +2,9 @@
 
 use super::perzyna::{power_law, stress_at_zero_rate};
 use super::shapes::{Saturating, best, linear, ratios};
-use super::{Curve, Estimate, Kind, Series, Set, Test, inelastic, put_voce, reach, spans_rates};
-use crate::fit::signal::median;
+use super::{Curve, Estimate, Series, Set, inelastic, put_voce, reach, spans_rates};
+use crate::lab::signal::median;
+use crate::lab::{Kind, Test};
 
 /// What a cyclic test shows.
 pub(super) struct Cyclic {

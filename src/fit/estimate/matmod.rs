@@ -9,7 +9,8 @@ use std::sync::LazyLock;
 use rayon::prelude::*;
 
 use super::shapes::{best, ratios, solve};
-use super::{Estimate, Kind, Series, Set, Test};
+use super::{Estimate, Series, Set};
+use crate::lab::{Kind, Test};
 use crate::material::builtin;
 
 /// Lowe's constants, which every estimate starts from.

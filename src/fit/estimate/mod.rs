@@ -7,11 +7,11 @@ mod matmod;
 mod perzyna;
 mod shapes;
 
-use super::features::{ASSUMED_NU, Curve, value_at};
 use super::series::Series;
 use super::set::Set;
-use super::signal::median;
-use super::{Kind, Test};
+use crate::lab::features::{ASSUMED_NU, Curve, value_at};
+use crate::lab::signal::median;
+use crate::lab::{Kind, Test};
 use crate::model::ModelId;
 use crate::number::peak;
 

@@ -67,7 +67,7 @@ impl Fault {
 
     /// Writes this to standard error, unless its cause has been reported.
     #[cold]
-    pub(super) fn report(&self, place: Option<(i64, i64)>) {
+    pub(crate) fn report(&self, place: Option<(i64, i64)>) {
         let mut cause = DefaultHasher::new();
         discriminant(self).hash(&mut cause);
         match self {
@@ -87,21 +87,21 @@ impl Fault {
 
 /// Writes a doubt about the temperature to standard error, once.
 #[cold]
-pub(super) fn warn(issue: TemperatureIssue) {
+pub(crate) fn warn(issue: TemperatureIssue) {
     let mut cause = DefaultHasher::new();
     ("warning", discriminant(&issue)).hash(&mut cause);
     once(cause.finish(), format_args!("warning: {issue}"));
 }
 
 /// Formats without allocating. What does not fit is cut off.
-pub(super) fn line(text: fmt::Arguments) -> ArrayString<1024> {
+pub(crate) fn line(text: fmt::Arguments) -> ArrayString<1024> {
     let mut line = ArrayString::new();
     let _ = line.write_fmt(text);
     line
 }
 
 /// Whether `cause` is new. This is the library's only global state, and no result depends on it.
-pub(super) fn is_first(cause: u64) -> bool {
+pub(crate) fn is_first(cause: u64) -> bool {
     static SEEN: [AtomicU64; 256] = [const { AtomicU64::new(0) }; 256];
     let cause = cause | 1;
     for slot in &SEEN {

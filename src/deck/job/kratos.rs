@@ -3,8 +3,9 @@
 use serde_json::json;
 
 use super::{Step, Written, increments};
-use crate::host::{CUBE, FREE, Solver, card, tie};
+use crate::deck::{Solver, card};
 use crate::material::Material;
+use crate::tensor::cube::{CUBE, FREE, tie};
 
 pub(super) fn write(material: &Material, name: &str, steps: &[Step]) -> Written {
     let ties: Vec<Vec<Vec<usize>>> =

@@ -1,26 +1,28 @@
 //! Derivatives in AVX2 registers, chosen at run time.
 //!
-//! Safety: [`Avx2`] is private to the host layer, which names it only behind [`available`].
+//! Safety: [`Avx2`] is private to the crate, which names it only behind [`available`].
 //! Only derivatives use fused operations, so stresses are the same bits with or without it.
+
+#![allow(unsafe_code)]
 
 use std::arch::x86_64::*;
 use std::mem::transmute;
 
-use crate::number::{Pack, Slopes};
+use super::{Pack, Slopes};
 
 #[inline(always)]
-pub(super) fn available() -> bool {
+pub(crate) fn available() -> bool {
     is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma")
 }
 
 /// Runs `body`, and what is inlined into it, as AVX2 code.
 #[target_feature(enable = "avx2,fma")]
-pub(super) fn enter<T>(body: impl FnOnce() -> T) -> T {
+pub(crate) fn enter<T>(body: impl FnOnce() -> T) -> T {
     body()
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Avx2(pub [__m256d; 2]);
+pub(crate) struct Avx2(pub [__m256d; 2]);
 
 /// Applies an intrinsic to both halves of its arguments.
 macro_rules! halves {
@@ -30,7 +32,7 @@ macro_rules! halves {
     };
 }
 
-pub(super) use halves;
+pub(crate) use halves;
 
 impl Avx2 {
     #[inline(always)]

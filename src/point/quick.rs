@@ -5,7 +5,6 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use super::arguments::Extras;
 use crate::integrate::{Linearised, single_step};
 use crate::material::{HEADER, Props, StateLayout};
 use crate::model::{Elasticity, FlowRule, Kind, Law, List, Model, ModelId, Shape, State, Visitor};
@@ -13,7 +12,7 @@ use crate::number::{Plain, Real, is_finite};
 use crate::tensor::{Dev, Stress, Sym};
 
 /// A call on a three-dimensional solid.
-pub(super) struct Quick<'a> {
+pub(crate) struct Quick<'a> {
     pub model: ModelId,
     pub props: &'a [f64],
     pub strain: &'a [f64; 6],
@@ -22,7 +21,16 @@ pub(super) struct Quick<'a> {
     pub statev: &'a mut [f64],
     /// By columns.
     pub tangent: &'a mut [[f64; 6]; 6],
-    pub extras: Extras,
+}
+
+/// What a call gives besides the stress, the state and the tangent.
+#[derive(Default)]
+pub(crate) struct Energies {
+    pub elastic: f64,
+    pub work: f64,
+    pub viscous: bool,
+    pub heat: f64,
+    pub heat_slopes: [f64; 6],
 }
 
 /// The lengths of the lists, as the digits of a number. The usual ones get code of their own,
@@ -43,10 +51,10 @@ fn shape<M: Model, const DIGITS: Digits>(props: &[f64]) -> Option<Shape> {
 }
 
 impl Visitor for &mut Quick<'_> {
-    type Output = Option<()>;
+    type Output = Option<Energies>;
 
     #[inline(always)]
-    fn visit<M: Model>(self) -> Option<()> {
+    fn visit<M: Model>(self) -> Option<Energies> {
         // Scalar state variables need their virgin values and their checks.
         if const {
             M::SPEC.absolute_temperature
@@ -55,7 +63,7 @@ impl Visitor for &mut Quick<'_> {
             return None;
         }
         #[cfg(target_arch = "x86_64")]
-        if !super::avx2::available() {
+        if !crate::number::avx2::available() {
             return None;
         }
         macro_rules! usual {
@@ -103,16 +111,16 @@ fn hooke(lambda: f64, two_g: f64) -> [[f64; 6]; 6] {
 /// Runs `body` as AVX2 code, on processors of that family.
 #[inline(always)]
 fn accelerated<T>(body: impl FnOnce() -> T) -> T {
-    // SAFETY: `visit`, the only way here, has checked for AVX2.
+    // `visit`, the only way here, has checked for AVX2.
     #[cfg(target_arch = "x86_64")]
-    return unsafe { super::avx2::enter(body) };
+    return <crate::number::avx2::Avx2 as crate::number::Slopes>::accelerated(body);
     #[cfg(not(target_arch = "x86_64"))]
     body()
 }
 
 impl Quick<'_> {
     #[inline(always)]
-    fn serve<M: Model, const DIGITS: Digits>(&mut self) -> Option<()> {
+    fn serve<M: Model, const DIGITS: Digits>(&mut self) -> Option<Energies> {
         accelerated(
             #[inline(always)]
             || self.predict::<M, DIGITS>(),
@@ -120,7 +128,7 @@ impl Quick<'_> {
     }
 
     #[inline(always)]
-    fn predict<M: Model, const DIGITS: Digits>(&mut self) -> Option<()> {
+    fn predict<M: Model, const DIGITS: Digits>(&mut self) -> Option<Energies> {
         let shape = shape::<M, DIGITS>(self.props)?;
         let props = Props::isothermal::<M>(self.model, self.props, shape)?;
         let (layout, values) = (StateLayout::of::<M>(&props), props.constants.values);
@@ -145,9 +153,7 @@ impl Quick<'_> {
         let limit = radius * radius.abs();
         if after <= limit && relative.mises_squared() <= limit * (1.0 + 2e-12) && !law.recovers() {
             (*self.stress, *self.tangent) = (trial.0, hooke(elasticity.lambda, elasticity.two_g));
-            self.extras.write(elasticity.energy(&trial), 0.0, false, 0.0);
-            self.extras.write_slopes(&[0.0; 6], &[0.0; 6], 0.0);
-            return Some(());
+            return Some(Energies { elastic: elasticity.energy(&trial), ..Energies::default() });
         }
         if props.settings.tolerance != 0.0 || trial == start || M::Law::<'_, f64>::DIRECTIONAL {
             return None;
@@ -162,7 +168,7 @@ impl Quick<'_> {
         props: &Props,
         elasticity: &Elasticity<f64>,
         trial: &Sym,
-    ) -> Option<()> {
+    ) -> Option<Energies> {
         accelerated(
             #[inline(always)]
             || self.step::<M, DIGITS>(props, elasticity, trial),
@@ -175,7 +181,7 @@ impl Quick<'_> {
         props: &Props,
         elasticity: &Elasticity<f64>,
         trial: &Sym,
-    ) -> Option<()> {
+    ) -> Option<Energies> {
         // Said again, so that the lengths are constants here too.
         let shape = shape::<M, DIGITS>(self.props)?;
         let values = props.constants.values.get(..M::count(shape))?;
@@ -205,8 +211,7 @@ impl Quick<'_> {
         }
         *self.stress = stress.0;
         let (heating, done) = (props.settings.heating(self.duration), state.work.value());
-        self.extras.write(energy, done, M::law(values, shape, 0.0).is_viscous(), done * heating);
-        self.extras.write_slopes(&[0.0; 6], &(work.to_stress() * (three_g * heating)).0, 0.0);
-        Some(())
+        let (viscous, heat_slopes) = (M::law(values, shape, 0.0).is_viscous(), work.to_stress() * (three_g * heating));
+        Some(Energies { elastic: energy, work: done, viscous, heat: done * heating, heat_slopes: heat_slopes.0 })
     }
 }

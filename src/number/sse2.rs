@@ -3,13 +3,15 @@
 //! [`Portable`](crate::number::Portable) would do, but takes twice as long to compile.
 //! Safety: every x86-64 processor has SSE2.
 
+#![allow(unsafe_code)]
+
 use std::arch::x86_64::*;
 use std::mem::transmute;
 
-use crate::number::{Pack, Slopes};
+use super::{Pack, Slopes};
 
 #[derive(Clone, Copy)]
-pub(super) struct Sse2([__m128d; 4]);
+pub(crate) struct Sse2([__m128d; 4]);
 
 /// Applies an intrinsic to each quarter of two arrays.
 macro_rules! quarters {

@@ -1,11 +1,11 @@
-//! Complete one-element jobs for a solver: the cube of [`Hexahedron`](super::Hexahedron) under a load.
+//! Complete one-element jobs for a solver: the cube of [`Hexahedron`](crate::driver::Hexahedron) under a load.
 
 mod code_aster;
 mod deck;
 mod kratos;
 
-use super::{Load, Planner, Row, Step};
-use crate::host::Solver;
+use crate::deck::Solver;
+use crate::driver::{Leg, Load, Planner, Row, Step};
 use crate::input::{Error, Result};
 use crate::material::{Material, Settings};
 
@@ -65,8 +65,7 @@ fn timed(mut steps: Vec<Step>) -> Result<Vec<Step>> {
     });
     let Some(&opening) = steps.first() else { return Err(Error::new("the load does nothing")) };
     // An idle step first: from it CalculiX's material learns the initial temperature, and Kratos its stress-free state.
-    let leg =
-        super::Leg { target: [0.0; 6], duration: 0.0, temperature: [first.unwrap_or(f64::NAN); 2], ..opening.leg };
+    let leg = Leg { target: [0.0; 6], duration: 0.0, temperature: [first.unwrap_or(f64::NAN); 2], ..opening.leg };
     steps.insert(0, Step { leg, start: [0.0; 6], increments: 1 });
     for step in steps.iter_mut().filter(|step| step.leg.duration == 0.0) {
         step.leg.duration = instant;
@@ -95,7 +94,7 @@ fn at_fixed_temperature(material: &Material, steps: &[Step]) -> Result<Material>
 type Written = Result<(Vec<(&'static str, String)>, &'static str)>;
 
 /// Every increment of the steps, as the time at its end and its leg.
-fn increments(steps: &[Step]) -> impl Iterator<Item = (f64, super::Leg)> {
+fn increments(steps: &[Step]) -> impl Iterator<Item = (f64, Leg)> {
     steps.iter().flat_map(Step::legs).scan(0.0, |time, leg| {
         *time += leg.duration;
         Some((*time, leg))

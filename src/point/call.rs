@@ -1,5 +1,6 @@
 //! One call at one material point, in terms common to all hosts.
 
+use std::marker::PhantomData;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use arrayvec::ArrayVec;
@@ -9,7 +10,7 @@ use super::{Element, Fault};
 use crate::integrate::{Accuracy, Increment, Temperature, update};
 use crate::material::{MAX_STATEV, Props, StateLayout};
 use crate::model::{Elasticity, Law, MAX_CONSTANTS, Model, ModelId, State, Visitor};
-use crate::number::{Differentiable, Dual, Pack, Plain, Real};
+use crate::number::{Differentiable, Dual, Pack, PackVisitor, Plain, Real, with_best_pack};
 use crate::tensor::{Rotation, Sym};
 
 /// The most implicit steps that one call takes before it asks for a shorter increment:
@@ -23,7 +24,7 @@ pub fn max_steps(tolerance: f64) -> usize {
 }
 
 #[inline(always)]
-pub(super) fn accuracy(props: &Props) -> Accuracy {
+pub(crate) fn accuracy(props: &Props) -> Accuracy {
     Accuracy {
         tolerance: props.settings.tolerance,
         controls_work: true,
@@ -110,7 +111,7 @@ struct Job<'a> {
 
 /// Whether all of `values` are finite: a NaN or an infinity survives the product with zero.
 #[inline(always)]
-pub(super) fn finite(values: &[f64]) -> bool {
+pub(crate) fn finite(values: &[f64]) -> bool {
     let (pairs, rest) = values.as_chunks::<2>();
     let sum = pairs.iter().fold([0.0; 2], |sum, x| [sum[0] + x[0] * 0.0, sum[1] + x[1] * 0.0]);
     sum[0] + sum[1] + rest.first().map_or(0.0, |x| x * 0.0) == 0.0
@@ -151,9 +152,7 @@ impl Visitor for Job<'_> {
         }
         let task = Task { call, props: &props, layout: &layout, temperature, statev: &mut new, answer };
         match call.want {
-            #[cfg(target_arch = "x86_64")]
-            Want::Tangent if super::avx2::available() => task.run::<M, Dual<super::avx2::Avx2>>(),
-            Want::Tangent => task.run::<M, Dual<super::Baseline>>(),
+            Want::Tangent => with_best_pack(WithTangent::<M>(task, PhantomData)),
             _ => task.run::<M, Plain>(),
         }?;
         if !(finite(&new) && finite(&answer.stress) && finite(answer.tangent.as_flattened()) && answer.work.is_finite())
@@ -170,7 +169,7 @@ impl Visitor for Job<'_> {
 
 /// The temperatures at the start and at the end, on the material's scale.
 #[inline(always)]
-pub(super) fn temperatures(props: &Props, last: Option<f64>, [start, end]: [f64; 2]) -> Result<[f64; 2], Fault> {
+pub(crate) fn temperatures(props: &Props, last: Option<f64>, [start, end]: [f64; 2]) -> Result<[f64; 2], Fault> {
     let start = last.filter(|_| start == end).unwrap_or(start);
     let (end, doubt) = props.temperature(end).map_err(Fault::Temperature)?;
     if let Some(doubt) = doubt {
@@ -218,6 +217,16 @@ struct Task<'a> {
     temperature: [f64; 2],
     statev: &'a mut [f64],
     answer: &'a mut Answer,
+}
+
+struct WithTangent<'a, M>(Task<'a>, PhantomData<M>);
+
+impl<M: Model> PackVisitor for WithTangent<'_, M> {
+    type Output = Result<(), Fault>;
+
+    fn visit<P: Pack>(self) -> Self::Output {
+        self.0.run::<M, Dual<P>>()
+    }
 }
 
 impl Task<'_> {

@@ -55,7 +55,7 @@ impl Batch<'_> {
     /// Whether this processor takes several points at once.
     pub fn is_vectorised() -> bool {
         #[cfg(target_arch = "x86_64")]
-        return super::avx2::available();
+        return crate::number::avx2::available();
         #[cfg(not(target_arch = "x86_64"))]
         false
     }
@@ -93,7 +93,7 @@ impl Batch<'_> {
         }
     }
 
-    pub(super) fn run_point(&self, layout: &StateLayout, points: &mut impl Points, point: usize) {
+    pub(crate) fn run_point(&self, layout: &StateLayout, points: &mut impl Points, point: usize) {
         let mut statev: ArrayVec<f64, MAX_STATEV> =
             (0..layout.size()).map(|index| points.state(point, index)).collect();
         let call = Call {

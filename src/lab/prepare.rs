@@ -42,7 +42,7 @@ impl Test {
     }
 
     /// An extensometer may not read zero at zero stress.
-    pub(super) fn remove_offset(&mut self) {
+    pub(crate) fn remove_offset(&mut self) {
         let (strain, stress) = self.channels[0].curve();
         let Some(elastic) = self.elastic_line().filter(|_| self.channels.len() == 1 && !self.starts_loaded()) else {
             return;

@@ -9,13 +9,13 @@ use crate::number::peak;
 use crate::table::{ReadOptions, Record, Role};
 
 /// Poisson's ratio where no test shows it.
-pub(super) const ASSUMED_NU: f64 = 0.3;
+pub(crate) const ASSUMED_NU: f64 = 0.3;
 
 /// Pairs of numbers, by rising first number.
-pub(super) type Curve = Vec<(f64, f64)>;
+pub(crate) type Curve = Vec<(f64, f64)>;
 
 /// The second number where the first reaches `x`, by a line through the points around it.
-pub(super) fn value_at(curve: &[(f64, f64)], x: f64) -> Option<f64> {
+pub(crate) fn value_at(curve: &[(f64, f64)], x: f64) -> Option<f64> {
     let after = curve.iter().position(|point| point.0 >= x)?;
     let near = curve.iter().copied().filter(|point| (point.0 - x).abs() < 0.2 * x);
     Some(
@@ -30,7 +30,7 @@ pub(super) fn value_at(curve: &[(f64, f64)], x: f64) -> Option<f64> {
 
 impl Test {
     /// The rows between turns of the first channel.
-    pub(super) fn branches(&self) -> Vec<Range<usize>> {
+    pub(crate) fn branches(&self) -> Vec<Range<usize>> {
         let driven = &self.channels[0].driven;
         let turns = turning_points(driven, 0.05 * range(driven)).into_iter().map(|turn| turn.0);
         let ends: Vec<usize> = [0].into_iter().chain(turns).chain([driven.len() - 1]).collect();
@@ -50,13 +50,13 @@ impl Test {
     }
 
     /// Whether it begins in the middle of a loop, rather than with a virgin specimen.
-    pub(super) fn starts_loaded(&self) -> bool {
+    pub(crate) fn starts_loaded(&self) -> bool {
         let stress = self.channels[0].curve().1;
         matches!(self.kind, Kind::StrainCycling) && stress[0].abs() > 0.3 * peak(stress)
     }
 
     /// The line through that start of the first branch which gives its slope most surely.
-    pub(super) fn elastic_line(&self) -> Option<Line> {
+    pub(crate) fn elastic_line(&self) -> Option<Line> {
         let (channel, rows) = (&self.channels[0], self.branches().into_iter().next()?);
         let (strain, stress) = channel.curve();
         if channel.is_inelastic || self.kind == Kind::FlowStresses {
@@ -90,7 +90,7 @@ impl Test {
     }
 
     /// The first channel as equivalent inelastic strains and stresses, for the modulus `young`.
-    pub(super) fn equivalent(&self, young: f64) -> Curve {
+    pub(crate) fn equivalent(&self, young: f64) -> Curve {
         let (channel, (strain, stress)) = (&self.channels[0], self.channels[0].curve());
         let (factor, modulus) =
             if channel.component < 3 { (1.0, young) } else { (3f64.sqrt(), young / (2.0 * (1.0 + ASSUMED_NU))) };
@@ -103,7 +103,7 @@ impl Test {
     }
 
     /// The changes of inelastic strain and of stress along `rows`, as positive numbers.
-    pub(super) fn branch_curve(&self, rows: Range<usize>, young: f64) -> Curve {
+    pub(crate) fn branch_curve(&self, rows: Range<usize>, young: f64) -> Curve {
         let points = &self.equivalent(young)[rows.clone()];
         let sign = (points[points.len() - 1].1 - points[0].1).signum();
         // From a virgin state the changes count from zero, whatever the scatter of the first row.
@@ -123,7 +123,7 @@ impl Test {
     }
 
     /// The equivalent strain rate of a test under strain control.
-    pub(super) fn strain_rate(&self) -> Option<f64> {
+    pub(crate) fn strain_rate(&self) -> Option<f64> {
         let channel = &self.channels[0];
         Some(self.rate()? / if channel.component < 3 { 1.0 } else { 3f64.sqrt() })
             .filter(|_| !channel.by_stress && self.kind != Kind::FlowStresses)
@@ -140,7 +140,7 @@ impl Test {
     }
 
     /// Strain rates with the stresses that they flow at: in a table of them, or at the end of creep holds.
-    pub(super) fn steady_flow(&self) -> Curve {
+    pub(crate) fn steady_flow(&self) -> Curve {
         let (time, points) = (&self.time, self.equivalent(f64::INFINITY));
         let end_of = |rows: Range<usize>| {
             let late = time[rows.end - 1] - 0.25 * (time[rows.end - 1] - time[rows.start]);
@@ -160,7 +160,7 @@ impl Test {
     }
 
     /// The greatest equivalent stress of any channel.
-    pub(super) fn peak_stress(&self) -> f64 {
+    pub(crate) fn peak_stress(&self) -> f64 {
         self.channels
             .iter()
             .map(|channel| peak(channel.curve().1) * if channel.component < 3 { 1.0 } else { 3f64.sqrt() })

@@ -2,22 +2,25 @@
 //!
 //! Safety: as for [`Avx2`], the type is named only behind `avx2::available`.
 
+#![allow(unsafe_code)]
+
 use std::arch::x86_64::*;
 use std::f64::consts::{LOG2_E, SQRT_2};
 use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
 
 use super::avx2::{Avx2, enter, halves};
-use crate::number::{LN_2_PARTS, Mask, Pack, Real, SHIFT};
+use super::elementary::{LN_2_PARTS, SHIFT};
+use super::{Mask, Pack, Real};
 
 /// How many points a number stands for.
-pub(super) const WIDTH: usize = 8;
+pub(crate) const WIDTH: usize = 8;
 
 #[derive(Clone, Copy)]
-pub(super) struct Lanes(Avx2);
+pub(crate) struct Lanes(Avx2);
 
 /// All bits are set in the lanes where it holds.
 #[derive(Clone, Copy)]
-pub(super) struct LaneMask(Avx2);
+pub(crate) struct LaneMask(Avx2);
 
 macro_rules! operators {
     ($type:ident: $($trait:ident::$method:ident = $intrinsic:ident),*) => {$(
@@ -246,7 +249,7 @@ fn ln(x: Lanes) -> Lanes {
 #[test]
 fn exp_and_ln_agree_with_the_scalar_ones() {
     if !super::avx2::available() {
-        return assert!(!super::Batch::is_vectorised());
+        return assert!(!(is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma")));
     }
     for i in -700..700 {
         let x: [f64; WIDTH] = std::array::from_fn(|lane| f64::from(i) + 0.123 * lane as f64);

@@ -3,8 +3,9 @@
 use std::fmt::Write;
 
 use super::{Step, Written};
-use crate::host::{CUBE, FREE, Solver, card, field, shim, tie};
+use crate::deck::{Solver, card, field, shim};
 use crate::material::Material;
+use crate::tensor::cube::{CUBE, FREE, tie};
 
 pub(super) fn write(material: &Material, name: &str, steps: &[Step], solver: Solver) -> Written {
     let is_abaqus = solver == Solver::Abaqus;

@@ -8,7 +8,7 @@ use crate::number::peak;
 
 /// A straight line by least squares.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Line {
+pub(crate) struct Line {
     pub slope: f64,
     centre: (f64, f64),
     /// The sum of the squared deviations of `x`.
@@ -41,19 +41,19 @@ impl Line {
     }
 }
 
-pub(super) fn median(values: impl IntoIterator<Item = f64>) -> Option<f64> {
+pub(crate) fn median(values: impl IntoIterator<Item = f64>) -> Option<f64> {
     let mut values: Vec<f64> = values.into_iter().filter(|x| x.is_finite()).collect();
     let middle = values.len().checked_sub(1)? / 2;
     Some(*values.select_nth_unstable_by(middle, f64::total_cmp).1)
 }
 
-pub(super) fn range(values: &[f64]) -> f64 {
+pub(crate) fn range(values: &[f64]) -> f64 {
     values.iter().copied().reduce(f64::max).unwrap_or(0.0) - values.iter().copied().reduce(f64::min).unwrap_or(0.0)
 }
 
 /// The standard deviation of the scatter, from how far rows lie off the line between their
 /// neighbours. A signal too coarse to tell scatter from shape has none.
-pub(super) fn scatter(time: &[f64], signal: &[f64]) -> f64 {
+pub(crate) fn scatter(time: &[f64], signal: &[f64]) -> f64 {
     let offset = |row: usize| {
         let share = (time[row] - time[row - 1]) / (time[row + 1] - time[row - 1]);
         (signal[row] - signal[row - 1] - share * (signal[row + 1] - signal[row - 1])).abs()
@@ -64,7 +64,7 @@ pub(super) fn scatter(time: &[f64], signal: &[f64]) -> f64 {
 }
 
 /// The speed at which most of the signal's way is covered.
-pub(super) fn typical_rate(time: &[f64], signal: &[f64]) -> Option<f64> {
+pub(crate) fn typical_rate(time: &[f64], signal: &[f64]) -> Option<f64> {
     let (stride, mut last, mut rates) = ((0.05 * range(signal)).max(8.0 * scatter(time, signal)), 0, Vec::new());
     for row in 1..signal.len() {
         let way = (signal[row] - signal[last]).abs();
@@ -78,7 +78,7 @@ pub(super) fn typical_rate(time: &[f64], signal: &[f64]) -> Option<f64> {
 }
 
 /// The stretches over which the signal is held, with any overshoot at their start.
-pub(super) fn holds(time: &[f64], signal: &[f64]) -> Vec<Range<usize>> {
+pub(crate) fn holds(time: &[f64], signal: &[f64]) -> Vec<Range<usize>> {
     let (noise, size) = (scatter(time, signal), range(signal).max(peak(signal)));
     let (band, edge) = ((4.0 * noise).max(0.01 * size), (3.0 * noise).max(1e-4 * size));
     // Longer than the crest of a sine stays within the band.
@@ -114,7 +114,7 @@ pub(super) fn holds(time: &[f64], signal: &[f64]) -> Vec<Range<usize>> {
 }
 
 /// The signal with its holds level, and its ramps as few straight lines as the scatter allows.
-pub(super) fn cleaned(time: &[f64], signal: &[f64], holds: &[Range<usize>]) -> Vec<f64> {
+pub(crate) fn cleaned(time: &[f64], signal: &[f64], holds: &[Range<usize>]) -> Vec<f64> {
     let (noise, mut levelled, mut fixed) = (scatter(time, signal), signal.to_vec(), vec![false; signal.len()]);
     for hold in holds {
         levelled[hold.clone()].fill(median(signal[hold.clone()].iter().copied()).unwrap_or(0.0));

@@ -35,7 +35,7 @@ pub fn dump_text(call: &Call, statev: &[f64], fault: &Fault) -> String {
 }
 
 #[cold]
-pub(super) fn save(call: &Call, statev: &[f64], fault: &Fault) {
+pub(crate) fn save(call: &Call, statev: &[f64], fault: &Fault) {
     let Some(folder) = std::env::var_os(DUMP_VARIABLE).filter(|folder| !folder.is_empty()) else { return };
     let Some(number) = (1..=MAX_FILES).find(|&number| is_first(number << 1)) else { return };
     let path = Path::new(&folder).join(format!("flowrule-{}-{number}.toml", std::process::id()));

@@ -3,8 +3,9 @@
 use std::fmt::Write;
 
 use super::{Step, Written, increments};
-use crate::host::{CUBE, FREE, Solver, card, tie};
+use crate::deck::{Solver, card};
 use crate::material::Material;
+use crate::tensor::cube::{CUBE, FREE, tie};
 
 pub(super) fn write(material: &Material, name: &str, steps: &[Step]) -> Written {
     let mut mesh = String::from("COOR_3D\n");

@@ -55,7 +55,7 @@ impl Element {
     }
 
     #[inline(always)]
-    pub(super) fn control(&self) -> Control {
+    pub(crate) fn control(&self) -> Control {
         // Without shear stress an isotropic material has no shear strain: strain control is cheaper.
         Control { by_stress: [false, self.direct < 2, self.direct < 3, false, false, false] }
     }

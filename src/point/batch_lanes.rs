@@ -6,16 +6,16 @@
 
 use arrayvec::ArrayVec;
 
-use super::lanes::{Lanes, WIDTH};
-use super::point::{accuracy, temperatures};
+use super::call::{accuracy, temperatures};
 use super::{Advanced, Batch, Points};
 use crate::integrate::{Effort, Increment, Temperature, is_smooth_between, update_together};
 use crate::material::{MAX_STATEV, Props, StateLayout};
 use crate::model::{Model, State, Visitor};
+use crate::number::lanes::{Lanes, WIDTH};
 use crate::number::{HUGE, Plain, Real};
 use crate::tensor::Sym;
 
-pub(super) struct Job<'a, P> {
+pub(crate) struct Job<'a, P> {
     pub batch: &'a Batch<'a>,
     pub props: &'a Props<'a>,
     pub layout: &'a StateLayout,

@@ -257,7 +257,7 @@ impl Test {
             && creep * (time[first.end - 1] - time[first.start]) > 0.02 * range(strain)
     }
 
-    pub(super) fn find_branches(&mut self) {
+    pub(crate) fn find_branches(&mut self) {
         let first = &self.channels[0];
         let mut numbers = self.channels.iter().map(|channel| cycle_numbers(&channel.driven));
         self.cycles = numbers.find(|numbers| numbers[0] == 1).unwrap_or(vec![0; self.time.len()]);
@@ -289,7 +289,7 @@ impl Test {
         history
     }
 
-    pub(super) fn control(&self) -> Control {
+    pub(crate) fn control(&self) -> Control {
         Control {
             by_stress: std::array::from_fn(|i| {
                 self.channels.iter().all(|channel| channel.component != i || channel.by_stress)

@@ -1,0 +1,22 @@
+//! The paths that items had in earlier releases. Programs written then keep compiling; nothing here uses them.
+
+pub mod host {
+    pub use crate::number::{PackVisitor, with_best_pack};
+    pub use crate::point::{
+        Advanced, Answer, Batch, Call, DUMP_VARIABLE, Element, Fault, Points, Status, Want, dump_text, max_steps,
+    };
+    pub use crate::tensor::cube::{CUBE, FREE, tie};
+
+    #[cfg(feature = "cli")]
+    pub use crate::deck::{Imported, Solver, card, field, import, shim};
+}
+
+#[cfg(feature = "cli")]
+pub mod driver {
+    pub use crate::deck::Job;
+}
+
+#[cfg(feature = "cli")]
+pub mod fit {
+    pub use crate::lab::{Channel, Kind, Test};
+}
