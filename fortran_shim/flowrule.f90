@@ -4,7 +4,7 @@ module flowrule
   use, intrinsic :: iso_c_binding
   implicit none
   private
-  public :: flowrule_state_size, flowrule_update, flowrule_update_batch
+  public :: flowrule_state_size, flowrule_update, flowrule_update_finite, flowrule_update_batch
 
   integer(c_int), parameter, public :: flowrule_ok = 0, flowrule_cutback = 1, flowrule_invalid = 2
 
@@ -20,6 +20,17 @@ module flowrule
         end_temperature, stress, statev, nstatv, tangent, message, message_size) bind(c)
       import
       real(c_double), intent(in) :: props(*), strain_increment(6)
+      integer(c_size_t), value :: nprops, nstatv, message_size
+      real(c_double), value :: duration, start_temperature, end_temperature
+      real(c_double), intent(inout) :: stress(6), statev(*)
+      real(c_double), intent(out), optional :: tangent(6, 6)
+      character(kind=c_char), intent(out), optional :: message(*)
+    end function
+
+    integer(c_int) function flowrule_update_finite(props, nprops, strain, strain_increment, duration, &
+        start_temperature, end_temperature, stress, statev, nstatv, tangent, message, message_size) bind(c)
+      import
+      real(c_double), intent(in) :: props(*), strain(6), strain_increment(6)
       integer(c_size_t), value :: nprops, nstatv, message_size
       real(c_double), value :: duration, start_temperature, end_temperature
       real(c_double), intent(inout) :: stress(6), statev(*)

@@ -38,11 +38,13 @@ impl Solver {
 
     /// What this solver must call the material `name`.
     pub fn material_name(self, name: &str) -> String {
-        let letters =
-            name.chars().map(|c| if c.is_ascii_alphanumeric() { c.to_ascii_uppercase() } else { '-' }).take(50);
+        // For CalculiX an underscore in the tag would name a symbol.
+        let is_kept = |c: char| c.is_ascii_alphanumeric() || c == '_' && self != Solver::Calculix;
+        let most = if self == Solver::Calculix { 50 } else { 79 };
+        let letters = name.chars().map(|c| if is_kept(c) { c.to_ascii_uppercase() } else { '-' }).take(most);
         let name: String = letters.collect();
         let name = if name.starts_with(|c: char| c.is_ascii_alphabetic()) { name } else { format!("M{name}") };
-        // The tag after the second @ tells materials apart. An underscore in it would name a symbol.
+        // The tag after the second @ tells materials apart.
         if self == Solver::Calculix { format!("@ABAQUS_FLOWRULE@{name}") } else { name }
     }
 }
@@ -76,7 +78,7 @@ pub fn card(material: &Material, name: &str, solver: Solver) -> Result<String> {
         Solver::CodeAster => format!("# {about}. {}", code_aster(material)?),
         Solver::Kratos => format!("{}\n", kratos(material)?),
         Solver::Json => {
-            let (props, names) = (material.props().encode(), material.layout().names());
+            let (props, names) = (material.encode(), material.state_names());
             let state: Vec<_> = names.iter().map(|name| &name.0).collect();
             let json =
                 json!({"model": model, "props": props, "nprops": props.len(), "nstatv": state.len(), "statev": state});
@@ -95,8 +97,12 @@ fn density(material: &Material) -> String {
 }
 
 fn abaqus(material: &Material, solver: Solver) -> String {
-    let (props, names, mut text) = (material.props().encode(), material.layout().names(), density(material));
-    let is_explicit = solver == Solver::AbaqusExplicit;
+    let (is_explicit, mut text) = (solver == Solver::AbaqusExplicit, density(material));
+    // An explicit solver's increments are too short to need watching, so its points remember none.
+    let (props, names) = match is_explicit {
+        true => (material.props().encode(), material.layout().names()),
+        false => (material.encode(), material.state_names()),
+    };
     if is_explicit && material.density.is_none() {
         text += "** Add *DENSITY here, or put `density = ...` in the material file.\n";
     }
@@ -112,7 +118,7 @@ fn abaqus(material: &Material, solver: Solver) -> String {
 }
 
 fn calculix(material: &Material) -> String {
-    let (props, names) = (material.props().encode(), material.layout().names());
+    let (props, names) = (material.encode(), material.state_names());
     // The value after the last constant is a temperature, which needs a line of its own after a full one.
     let temperature = if props.len() % 8 == 0 { "0.0\n" } else { "" };
     let mut text = format!("*USER MATERIAL, CONSTANTS={}\n{}{temperature}", props.len(), data_lines(&props));
@@ -125,7 +131,7 @@ fn calculix(material: &Material) -> String {
 }
 
 fn code_aster(material: &Material) -> Result<String> {
-    let (props, size) = (material.props().encode(), material.layout().size());
+    let (props, size) = (material.encode(), material.state_names().len());
     if props.len() > ASTER_CONSTANTS {
         let message =
             format!("the material comes to {} constants, but Code_Aster takes at most {ASTER_CONSTANTS}", props.len());
@@ -138,7 +144,7 @@ fn code_aster(material: &Material) -> Result<String> {
         "Add ALPHA to ELAS for thermal strain; the stress comes from UMAT alone.\n\
          mater = DEFI_MATERIAU(\n    ELAS=_F(E={:?}, NU={:?}),\n    UMAT=_F(LISTE_COEF=(\n{constants}    )),\n)\n\
          # For STAT_NON_LINE: COMPORTEMENT=flowrule. Give the library's full path.\n\
-         flowrule = _F(\n    RELATION='UMAT', NB_VARI={size}, SYME_MATR_TANG='NON',\n    LIBRAIRIE='./{library}', NOM_ROUTINE='flowrule_aster',\n)\n",
+         flowrule = _F(\n    RELATION='UMAT', NB_VARI={size},\n    LIBRAIRIE='./{library}', NOM_ROUTINE='flowrule_aster',\n)\n",
         elastic[0], elastic[1]
     ))
 }
@@ -152,8 +158,8 @@ fn kratos(material: &Material) -> Result<Value> {
     let variables = json!({
         "UDSM_NAME": format!("./{}", Solver::Kratos.library_name()),
         "IS_FORTRAN_UDSM": true,
-        "UMAT_PARAMETERS": props.encode(),
-        "STATE_VARIABLES": vec![0.0; material.layout().size()],
+        "UMAT_PARAMETERS": material.encode(),
+        "STATE_VARIABLES": vec![0.0; material.state_names().len()],
     });
     Ok(json!({"constitutive_law": {"name": "SmallStrainUMAT3DLaw"}, "Variables": variables}))
 }

@@ -9,6 +9,7 @@ use super::{Leg, Planner, Row, Specimen};
 use crate::host::Caller;
 use crate::integrate::Failure;
 use crate::material::Material;
+use crate::tensor::PAIRS;
 use crate::tensor::cube::{CUBE, tie};
 
 /// The residual at which Newton's method stops, relative to the forces.
@@ -38,7 +39,7 @@ fn strain_matrix(point: [f64; 3]) -> SMatrix<f64, 6, 24> {
         let factor = |axis: usize| if corner[axis] == 1 { point[axis] } else { 1.0 - point[axis] };
         let slope =
             |axis: usize| (2.0 * f64::from(corner[axis]) - 1.0) * factor((axis + 1) % 3) * factor((axis + 2) % 3);
-        for (row, (i, j)) in [(0, 0), (1, 1), (2, 2), (0, 1), (0, 2), (1, 2)].into_iter().enumerate() {
+        for (row, (i, j)) in PAIRS.into_iter().enumerate() {
             (b[(row, 3 * node + i)], b[(row, 3 * node + j)]) = (slope(j), slope(i));
         }
     }
@@ -55,7 +56,7 @@ impl<'a> Hexahedron<'a> {
         Hexahedron {
             planner: Planner::new(material),
             planned: None,
-            points: vec![Caller::new(material); 8],
+            points: vec![Caller::on_a_known_path(material); 8],
             gradients: CUBE.iter().map(|corner| strain_matrix(gauss(corner)) * ties).collect(),
             displacement: Vector6::zeros(),
             force_level: 0.0,

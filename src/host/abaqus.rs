@@ -1,76 +1,58 @@
-//! Abaqus/Standard, and the hosts that copy its call: CalculiX and Kratos.
+//! Abaqus/Standard.
 
-use super::arguments::{Arguments, Host};
-use super::calculix;
-use super::pointers::optional;
-use crate::point::Fault;
-use crate::tensor::Rotation;
+use std::sync::OnceLock;
+
+use super::arguments::Arguments;
+use super::job_input::{self, Deck, after};
+use super::serve::{Host, Situation};
+use super::steering::{Leeway, Refusal};
+use crate::point::call::Context;
+use crate::point::path_error::PathError;
+use crate::point::{Answer, Call, Fault};
 
 pub(super) struct Abaqus;
 
-const IDENTITY: [f64; 9] = [1., 0., 0., 0., 1., 0., 0., 0., 1.];
+/// The keys of the procedures that choose their own increments and heed PNEWDT: static, implicit
+/// dynamic, steady and transient consolidation, and transient coupled heat.
+const AUTOMATIC: [i32; 5] = [1, 11, 63, 65, 73];
 
 impl Host for Abaqus {
     type Integer = i32;
 
     #[inline(always)]
-    unsafe fn wants_elastic(arguments: &Arguments<i32>) -> Result<bool, Fault> {
-        match unsafe { optional(arguments.pnewdt) } {
-            // Kratos: it has no PNEWDT, and only one step number.
-            None => Ok(false),
-            Some(pnewdt) if pnewdt < 1.0 && unsafe { calculix::is_calling(arguments, pnewdt) } => unsafe {
-                calculix::wants_elastic(arguments)
-            },
-            Some(_) => Ok(unsafe { step(arguments) }.is_some_and(|step| step.perturbation)),
+    unsafe fn situation(arguments: &Arguments<i32>) -> Result<Situation, Fault> {
+        unsafe {
+            let (step, rotation, is_new_load) = (arguments.step(), arguments.rotation()?, arguments.opens_step());
+            Ok(Situation { is_elastic: step.perturbation, rotation, is_new_load, is_special: step.nlgeom })
         }
     }
 
+    unsafe fn leeway(arguments: &Arguments<i32>) -> Result<Leeway, Refusal> {
+        static DECK: OnceLock<Option<Deck>> = OnceLock::new();
+        // A caller with one step number has no key.
+        let key = unsafe { arguments.step() }.procedure;
+        if (1..100).contains(&key) && !AUTOMATIC.contains(&key) {
+            return Err(Refusal::Fixed);
+        }
+        let deck = DECK.get_or_init(|| Deck::open(&after("-indir")?, &after("-job")?));
+        unsafe { job_input::leeway(deck.as_ref(), arguments) }
+    }
+
+    /// At finite strain it wants the derivative of the Kirchhoff stress, over the volume.
     #[inline(always)]
-    unsafe fn rotation(arguments: &Arguments<i32>) -> Result<Option<Rotation>, Fault> {
-        match unsafe { arguments.drot.cast::<[f64; 9]>().as_ref() } {
-            Some(drot) if drot.iter().zip(IDENTITY).fold(0, |bits, (a, b)| bits | a.to_bits() ^ b.to_bits()) != 0 => {
-                rotation(drot)
+    unsafe fn update(
+        arguments: &Arguments<i32>,
+        call: &mut Call,
+        context: Context,
+        statev: &mut [f64],
+        answer: &mut Answer,
+    ) -> Result<PathError, Fault> {
+        let (error, step) = (call.serve(context, statev, answer)?, unsafe { arguments.step() });
+        if step.nlgeom && !step.perturbation {
+            for (row, stress) in answer.tangent.iter_mut().zip(answer.stress) {
+                row[..3].iter_mut().for_each(|entry| *entry += stress);
             }
-            _ => Ok(None),
         }
+        Ok(error)
     }
-}
-
-#[inline(never)]
-fn rotation(drot: &[f64; 9]) -> Result<Option<Rotation>, Fault> {
-    // A caller that leaves DROT at zero means no rotation.
-    if *drot == [0.0; 9] || *drot == IDENTITY {
-        return Ok(None);
-    }
-    let rows: Rotation = [0, 1, 2].map(|i| [drot[i], drot[i + 3], drot[i + 6]]);
-    let orthogonal =
-        (0..9).all(|k| ((0..3).map(|j| rows[k / 3][j] * rows[k % 3][j]).sum::<f64>() - IDENTITY[k]).abs() < 1e-5);
-    match orthogonal {
-        true => Ok(Some(rows)),
-        false if drot.iter().all(|x| x.is_finite()) => Err(Fault::Rotation),
-        false => Err(Fault::NotFinite("DROT")),
-    }
-}
-
-/// What JSTEP says.
-pub(super) struct Step {
-    pub procedure: i32,
-    pub perturbation: bool,
-}
-
-/// Reads JSTEP's four integers. An older caller passes one, KSTEP, and then what follows it is
-/// something else: so they count only if they are plausible, and are not other arguments.
-#[inline(always)]
-pub(super) unsafe fn step(a: &Arguments<i32>) -> Option<Step> {
-    if a.jstep.is_null() {
-        return None;
-    }
-    let [_, procedure, nlgeom, perturbation] = unsafe { a.jstep.cast::<[i32; 4]>().read_volatile() };
-    let ordinary = Some(Step { procedure, perturbation: false });
-    if perturbation != 1 || !(0..=1).contains(&nlgeom) || !(-1..=200).contains(&procedure) || procedure == 0 {
-        return ordinary;
-    }
-    let rest = a.jstep.wrapping_add(1)..a.jstep.wrapping_add(4);
-    let others = [a.kinc, a.kspt, a.layer, a.npt, a.noel, a.ndi, a.nshr, a.ntens, a.nstatv, a.nprops];
-    if others.iter().any(|other| rest.contains(other)) { None } else { Some(Step { procedure, perturbation: true }) }
 }

@@ -1,15 +1,10 @@
-//! The argument list that all UMAT hosts share, and what is done with it.
+//! The argument list that all UMAT hosts share.
 
 use std::ffi::c_char;
 
-use super::pointers::{count, input, optional, output, store};
-use crate::material::Props;
-use crate::point::quick::{Energies, Quick};
-use crate::point::{Answer, Call, Element, Fault, Status, Want, dump};
+use super::pointers::{count, optional, store};
+use crate::point::{Answer, Element, Fault};
 use crate::tensor::Rotation;
-
-/// What a failed call asks the increment to be multiplied by.
-const CUTBACK: f64 = 0.25;
 
 /// The arguments of a UMAT that flowrule uses, for a host whose integers are `I`.
 #[derive(Clone, Copy)]
@@ -18,7 +13,9 @@ pub(super) struct Arguments<I> {
     pub statev: *mut f64,
     pub ddsdde: *mut f64,
     pub extras: Extras,
+    pub stran: *const f64,
     pub dstran: *const f64,
+    pub time: *const f64,
     pub dtime: *const f64,
     pub temp: *const f64,
     pub dtemp: *const f64,
@@ -31,6 +28,7 @@ pub(super) struct Arguments<I> {
     pub nprops: *const I,
     pub drot: *const f64,
     pub pnewdt: *mut f64,
+    pub dfgrd0: *const f64,
     pub noel: *const I,
     pub npt: *const I,
     pub layer: *const I,
@@ -80,75 +78,82 @@ impl Extras {
     }
 }
 
-/// How one host differs from the others.
-pub(super) trait Host {
-    type Integer: Copy + Into<i64>;
+pub(super) const IDENTITY: [f64; 9] = [1., 0., 0., 0., 1., 0., 0., 0., 1.];
 
-    /// Whether the host wants only the elastic response.
-    unsafe fn wants_elastic(_: &Arguments<Self::Integer>) -> Result<bool, Fault> {
-        Ok(false)
+#[inline(never)]
+fn rotation(drot: &[f64; 9]) -> Result<Option<Rotation>, Fault> {
+    // A caller that leaves DROT at zero means no rotation.
+    if *drot == [0.0; 9] || *drot == IDENTITY {
+        return Ok(None);
     }
-
-    /// The rigid rotation of this increment, unless it is none.
-    unsafe fn rotation(_: &Arguments<Self::Integer>) -> Result<Option<Rotation>, Fault> {
-        Ok(None)
+    let rows: Rotation = [0, 1, 2].map(|i| [drot[i], drot[i + 3], drot[i + 6]]);
+    let orthogonal =
+        (0..9).all(|k| ((0..3).map(|j| rows[k / 3][j] * rows[k % 3][j]).sum::<f64>() - IDENTITY[k]).abs() < 1e-5);
+    match orthogonal {
+        true => Ok(Some(rows)),
+        false if drot.iter().all(|x| x.is_finite()) => Err(Fault::Rotation),
+        false => Err(Fault::NotFinite("DROT")),
     }
+}
 
-    /// Whether the call surely has none of the peculiarities that the other items ask about.
+/// What JSTEP says.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Step {
+    pub procedure: i32,
+    pub nlgeom: bool,
+    pub perturbation: bool,
+}
+
+impl Arguments<i32> {
+    /// Reads JSTEP's four integers. An older caller passes one, KSTEP, and then what follows it is
+    /// something else: so the flags count only if they are plausible, and are not other arguments.
     #[inline(always)]
-    unsafe fn is_ordinary(arguments: &Arguments<Self::Integer>) -> bool {
-        unsafe {
-            let predicts = Self::ELASTIC_PREDICTION && optional(arguments.dstran.cast()) == Some([0.0; 6]);
-            !predicts
-                && matches!(Self::wants_elastic(arguments), Ok(false))
-                && matches!(Self::rotation(arguments), Ok(None))
+    pub unsafe fn step(&self) -> Step {
+        if self.jstep.is_null() {
+            return Step::default();
+        }
+        let [_, procedure, nlgeom, perturbation] = unsafe { self.jstep.cast::<[i32; 4]>().read_volatile() };
+        let is_flagged = nlgeom | perturbation == 1 && (-1..=200).contains(&procedure) && procedure != 0 && {
+            let (a, rest) = (self, self.jstep.wrapping_add(1)..self.jstep.wrapping_add(4));
+            let others = [a.kinc, a.kspt, a.layer, a.npt, a.noel, a.ndi, a.nshr, a.ntens, a.nstatv, a.nprops];
+            !others.iter().any(|other| rest.contains(other))
+        };
+        Step { procedure, nlgeom: is_flagged && nlgeom == 1, perturbation: is_flagged && perturbation == 1 }
+    }
+
+    /// DROT, unless it is no turn at all.
+    #[inline(always)]
+    pub unsafe fn rotation(&self) -> Result<Option<Rotation>, Fault> {
+        match unsafe { self.drot.cast::<[f64; 9]>().as_ref() } {
+            Some(drot) if drot.iter().zip(IDENTITY).fold(0, |bits, (a, b)| bits | a.to_bits() ^ b.to_bits()) != 0 => {
+                rotation(drot)
+            }
+            _ => Ok(None),
         }
     }
 
-    /// Whether a call without a change of strain gets the elastic tangent.
-    const ELASTIC_PREDICTION: bool = false;
+    /// Whether this is the first increment of a step that follows another, in a host that has steps.
+    #[inline(always)]
+    pub unsafe fn opens_step(&self) -> bool {
+        unsafe { optional(self.time.cast::<[f64; 2]>()) }.is_some_and(|[step, total]| step == 0.0 && total != 0.0)
+    }
 }
 
 impl<I: Copy + Into<i64>> Arguments<I> {
-    /// Serves one call. The pointers must be valid as the host's manual says, or null.
+    /// One of the integers; 0 if it is null.
     #[inline(always)]
-    pub unsafe fn serve<H: Host<Integer = I>>(&self) -> Status {
-        let answer = || match unsafe { self.element() }? {
-            // A branch of its own, so that the commonest element's loops are unrolled.
-            Element::SOLID => unsafe { self.answer::<H>(Element::SOLID) },
-            element => unsafe { self.answer::<H>(element) },
-        };
-        answer().map_or_else(|fault| unsafe { self.refuse(fault) }, |()| Status::Ok)
+    pub unsafe fn integer(&self, pointer: *const I) -> i64 {
+        unsafe { optional(pointer) }.map_or(0, Into::into)
     }
 
-    /// Serves the call if it is of the simplest kind. Otherwise nothing is written.
+    /// TIME(1) or TIME(2), counted from 0.
     #[inline(always)]
-    pub unsafe fn serve_quickly<H: Host<Integer = I>>(&self) -> Option<()> {
-        unsafe {
-            let int = |pointer| optional::<I>(pointer).map(Into::<i64>::into);
-            if (int(self.ndi)?, int(self.nshr)?, int(self.ntens)?) != (3, 3, 6) || !H::is_ordinary(self) {
-                return None;
-            }
-            let props = input("", self.props, int(self.nprops)?.try_into().ok()?).ok()?;
-            let model = Props::model(props).ok()?;
-            let mut quick = Quick {
-                model,
-                props,
-                strain: self.dstran.cast::<[f64; 6]>().as_ref()?,
-                duration: optional(self.dtime)?,
-                stress: self.stress.cast::<[f64; 6]>().as_mut()?,
-                statev: output("", self.statev, int(self.nstatv)?.try_into().ok()?).ok()?,
-                tangent: self.ddsdde.cast::<[[f64; 6]; 6]>().as_mut()?,
-            };
-            let Energies { elastic, work, viscous, heat, heat_slopes } = model.visit(&mut quick)?;
-            self.extras.write(elastic, work, viscous, heat);
-            self.extras.write_slopes(&[0.0; 6], &heat_slopes, 0.0);
-            Some(())
-        }
+    pub unsafe fn time(&self, index: usize) -> f64 {
+        if self.time.is_null() { 0.0 } else { unsafe { *self.time.add(index) } }
     }
 
     #[inline(always)]
-    unsafe fn element(&self) -> Result<Element, Fault> {
+    pub unsafe fn element(&self) -> Result<Element, Fault> {
         let (ndi, nshr, ntens) =
             unsafe { (count("NDI", self.ndi)?, count("NSHR", self.nshr)?, count("NTENS", self.ntens)?) };
         let element = Element::new(ndi, nshr).filter(|element| element.size() == ntens);
@@ -156,41 +161,7 @@ impl<I: Copy + Into<i64>> Arguments<I> {
     }
 
     #[inline(always)]
-    unsafe fn answer<H: Host<Integer = I>>(&self, element: Element) -> Result<(), Fault> {
-        unsafe {
-            let rotation = H::rotation(self)?;
-            let start = optional(self.temp).unwrap_or(f64::NAN);
-            let call = Call {
-                props: input("PROPS", self.props, count("NPROPS", self.nprops)?)?,
-                element,
-                stress: element.expand(input("STRESS", self.stress, element.size())?),
-                strain: element.expand(input("DSTRAN", self.dstran, element.size())?),
-                duration: optional(self.dtime).ok_or(Fault::Null("DTIME"))?,
-                temperature: [start, start + optional(self.dtemp).unwrap_or(0.0)],
-                rotation: rotation.as_ref(),
-                want: match H::wants_elastic(self)? {
-                    true => Want::Elastic,
-                    false if self.ddsdde.is_null() => Want::Stress,
-                    false => Want::Tangent,
-                },
-            };
-            let statev = output("STATEV", self.statev, count("NSTATV", self.nstatv)?)?;
-            let mut answer = Answer::default();
-            if let Err(fault) = call.run(statev, &mut answer) {
-                dump::save(&call, statev, &fault);
-                self.write_elastic_tangent(&call, statev);
-                return Err(fault);
-            }
-            self.write(element, &answer);
-            if H::ELASTIC_PREDICTION && call.strain == [0.0; 6] {
-                self.write_elastic_tangent(&call, statev);
-            }
-            Ok(())
-        }
-    }
-
-    #[inline(always)]
-    unsafe fn write(&self, element: Element, answer: &Answer) {
+    pub unsafe fn write(&self, element: Element, answer: &Answer) {
         let size = element.size();
         unsafe {
             store(self.stress, &element.gather(|i| answer.stress[i])[..size]);
@@ -202,7 +173,7 @@ impl<I: Copy + Into<i64>> Arguments<I> {
     }
 
     #[inline(always)]
-    unsafe fn write_tangent(&self, element: Element, answer: &Answer) {
+    pub unsafe fn write_tangent(&self, element: Element, answer: &Answer) {
         if self.ddsdde.is_null() {
             return;
         }
@@ -215,31 +186,5 @@ impl<I: Copy + Into<i64>> Arguments<I> {
                 };
             }
         }
-    }
-
-    /// Some hosts read DDSDDE even after a failure. It is zero if the material is invalid.
-    #[cold]
-    unsafe fn write_elastic_tangent(&self, call: &Call, statev: &mut [f64]) {
-        let mut answer = Answer::default();
-        let _ = Call { stress: [0.0; 6], strain: [0.0; 6], duration: 0.0, want: Want::Elastic, ..*call }
-            .run(statev, &mut answer);
-        unsafe { self.write_tangent(call.element, &answer) };
-    }
-
-    #[cold]
-    unsafe fn refuse(&self, fault: Fault) -> Status {
-        unsafe {
-            fault.report(optional(self.noel).map(Into::into).zip(optional(self.npt).map(Into::into)));
-            match self.pnewdt.as_mut() {
-                // A plain assignment: CalculiX enters with -1 and cuts back on any positive value.
-                Some(pnewdt) => *pnewdt = CUTBACK,
-                // This host cannot be told, so it must not find a stress that looks like an answer.
-                None => {
-                    let size = count("NTENS", self.ntens).unwrap_or(1).min(6);
-                    output("STRESS", self.stress, size).unwrap_or_default().fill(f64::NAN);
-                }
-            }
-        }
-        fault.status()
     }
 }

@@ -2,10 +2,12 @@
 
 use std::ffi::c_char;
 
-use super::pointers::{input, output};
+use super::pointers::{input, optional, output};
 use super::traps;
-use crate::material::{Props, StateLayout};
+use crate::material::{Memory, Props, StateLayout};
+use crate::point::call::Context;
 use crate::point::fault::line;
+use crate::point::finite_strain::Finite;
 use crate::point::{Advanced, Answer, Batch, Call, Element, Fault, Points, Status, Want};
 
 /// The library's version, such as "0.1.0".
@@ -29,8 +31,10 @@ pub unsafe extern "C" fn flowrule_state_size(
 ) -> usize {
     traps::masked_if_set(|| unsafe {
         let size = input("props", props, nprops)
-            .and_then(|props| Props::decode(props).map_err(Fault::Props))
-            .map(|props| StateLayout::new(&props).size());
+            .and_then(|props| Ok((Props::decode(props).map_err(Fault::Props)?, props)))
+            .map(|(decoded, props)| {
+                StateLayout::new(&decoded).size() + decoded.increment_tolerance(props).map_or(0, |_| Memory::SIZE)
+            });
         explain(size.map(drop), message, message_size);
         size.unwrap_or(0)
     })
@@ -60,6 +64,49 @@ pub unsafe extern "C" fn flowrule_update(
     message: *mut c_char,
     message_size: usize,
 ) -> Status {
+    unsafe {
+        flowrule_update_finite(
+            props,
+            nprops,
+            std::ptr::null(),
+            strain_increment,
+            duration,
+            start_temperature,
+            end_temperature,
+            stress,
+            statev,
+            nstatv,
+            tangent,
+            message,
+            message_size,
+        )
+    }
+}
+
+/// The same as `flowrule_update` at finite strain, where the law works on the logarithmic strain.
+///
+/// `strain` is Green's strain at the start, and `strain_increment` its change. `stress` is the second
+/// Piola-Kirchhoff stress, and `tangent` its derivative by Green's strain. Nothing is rotated between
+/// calls. If `strain` is null, the strains are small.
+///
+/// # Safety
+/// As for `flowrule_update`; `strain` must hold 6 values.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn flowrule_update_finite(
+    props: *const f64,
+    nprops: usize,
+    strain: *const f64,
+    strain_increment: *const f64,
+    duration: f64,
+    start_temperature: f64,
+    end_temperature: f64,
+    stress: *mut f64,
+    statev: *mut f64,
+    nstatv: usize,
+    tangent: *mut f64,
+    message: *mut c_char,
+    message_size: usize,
+) -> Status {
     let result = traps::masked_if_set(|| unsafe {
         let (stress, element) = (output("stress", stress, 6)?, Element::SOLID);
         let call = Call {
@@ -72,8 +119,15 @@ pub unsafe extern "C" fn flowrule_update(
             rotation: None,
             want: if tangent.is_null() { Want::Stress } else { Want::Tangent },
         };
-        let mut answer = Answer::default();
-        call.run(output("statev", statev, nstatv)?, &mut answer)?;
+        let (statev, mut answer) = (output("statev", statev, nstatv)?, Answer::default());
+        match optional(strain.cast()) {
+            None => call.serve(Context::Continuing, statev, &mut answer),
+            Some(green) => Finite::new(&call, green, |start| start.law_stress(call.stress))?.serve(
+                Context::Continuing,
+                statev,
+                &mut answer,
+            ),
+        }?;
         stress.copy_from_slice(&answer.stress);
         for (k, entry) in output("tangent", tangent, 36).unwrap_or_default().iter_mut().enumerate() {
             *entry = answer.tangent[k % 6][k / 6];

@@ -1,30 +1,34 @@
-//! CalculiX, which calls `umat_` as Abaqus does, but numbers its procedures otherwise.
+//! CalculiX, which copies Abaqus' call, but numbers its procedures otherwise and keeps to Green's strain.
 
-use super::abaqus::step;
+use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
+
 use super::arguments::Arguments;
-use super::pointers::optional;
-use crate::point::Fault;
+use super::job_input::{self, Deck, after};
+use super::pointers::{input, optional};
+use super::serve::{Host, Situation};
+use super::steering::{Leeway, Refusal};
+use crate::material::{Memory, Props};
+use crate::number::peak;
+use crate::point::call::Context;
+use crate::point::fault::warn;
+use crate::point::finite_strain::{Finite, Stretch};
+use crate::point::path_error::PathError;
+use crate::point::{Answer, Call, Element, Fault};
+use crate::tensor::{PAIRS, Sym};
+
+pub(super) struct Calculix;
 
 const FREQUENCY: i32 = 2;
 const BUCKLING: i32 = 3;
 const DYNAMIC: i32 = 4;
 
-/// CalculiX enters with PNEWDT = -1, or 0 where it takes no increments; or with what a failed
-/// point left there, and then a loaded material's name still begins with `@`.
+/// CalculiX enters with PNEWDT = -1, or with what an earlier point asked for; or with 0 where it
+/// takes no increments, and then a loaded material's name still begins with `@`.
 #[inline(always)]
-pub(super) unsafe fn is_calling(arguments: &Arguments<i32>, pnewdt: f64) -> bool {
-    pnewdt < 0.0 || unsafe { name_begins(arguments, b"@ABAQUS") }
-}
-
-#[inline(always)]
-pub(super) unsafe fn wants_elastic(arguments: &Arguments<i32>) -> Result<bool, Fault> {
-    if unsafe { name_begins(arguments, b"@ABAQUSNL") } {
-        return Err(Fault::FiniteStrainRoute);
-    }
-    let Some(step) = (unsafe { step(arguments) }) else { return Ok(false) };
-    // A dynamic step opens with calls for the wave speed, whose made-up second must not relax the state.
-    let opening = step.procedure == DYNAMIC && unsafe { optional(arguments.kinc) } == Some(0);
-    Ok(opening || step.perturbation || matches!(step.procedure, FREQUENCY | BUCKLING))
+pub(super) unsafe fn is_calling(arguments: &Arguments<i32>) -> bool {
+    unsafe { optional(arguments.pnewdt) }
+        .is_some_and(|pnewdt| pnewdt < 1.0 && (pnewdt != 0.0 || unsafe { name_begins(arguments, b"@ABAQUS") }))
 }
 
 /// Stops at the first difference, so that it reads one byte of any other host's name.
@@ -32,4 +36,88 @@ pub(super) unsafe fn wants_elastic(arguments: &Arguments<i32>) -> Result<bool, F
 unsafe fn name_begins(arguments: &Arguments<i32>, prefix: &[u8]) -> bool {
     !arguments.cmname.is_null()
         && prefix.iter().enumerate().all(|(i, &byte)| unsafe { *arguments.cmname.add(i) } as u8 == byte)
+}
+
+fn deck() -> Option<&'static Deck> {
+    static DECK: OnceLock<Option<Deck>> = OnceLock::new();
+    let job = || after("-i").or_else(|| std::env::args_os().nth(1).map(PathBuf::from));
+    DECK.get_or_init(|| Deck::open(Path::new(""), &job()?)).as_ref()
+}
+
+impl Host for Calculix {
+    type Integer = i32;
+
+    #[inline(always)]
+    unsafe fn situation(arguments: &Arguments<i32>) -> Result<Situation, Fault> {
+        unsafe {
+            if name_begins(arguments, b"@ABAQUSNL") {
+                return Err(Fault::FiniteStrainRoute);
+            }
+            let step = arguments.step();
+            // A dynamic step opens with calls for the wave speed, whose made-up second must not relax the state.
+            let opening = step.procedure == DYNAMIC && optional(arguments.kinc) == Some(0);
+            let is_elastic = opening || step.perturbation || matches!(step.procedure, FREQUENCY | BUCKLING);
+            let (rotation, is_new_load) = (arguments.rotation()?, arguments.opens_step());
+            Ok(Situation { is_elastic, rotation, is_new_load, is_special: step.nlgeom })
+        }
+    }
+
+    unsafe fn leeway(arguments: &Arguments<i32>) -> Result<Leeway, Refusal> {
+        unsafe { job_input::leeway(deck(), arguments) }
+    }
+
+    #[inline(always)]
+    unsafe fn update(
+        arguments: &Arguments<i32>,
+        call: &mut Call,
+        context: Context,
+        statev: &mut [f64],
+        answer: &mut Answer,
+    ) -> Result<PathError, Fault> {
+        if Props::mention_temperature(call.props) && !has_temperature(call) {
+            call.temperature = [f64::NAN; 2];
+        }
+        if !unsafe { arguments.step() }.nlgeom || call.element != Element::SOLID {
+            return call.serve(context, statev, answer);
+        }
+        let green = Element::SOLID.expand(unsafe { input("STRAN", arguments.stran, 6) }?);
+        let gradient = unsafe { optional(arguments.dfgrd0.cast()) };
+        let finite = Finite::new(call, green, |start| start_stress(call, statev, start, gradient))?;
+        *call = finite.law;
+        finite.serve(context, statev, answer)
+    }
+}
+
+/// Without a field, TEMP is whatever its memory held: often 0, but not always.
+fn has_temperature(call: &Call) -> bool {
+    let fits_zero = || Props::decode(call.props).is_ok_and(|props| matches!(props.temperature(0.0), Ok((_, None))));
+    deck().map_or_else(|| call.temperature[1] != 0.0 || fits_zero(), Deck::has_temperature)
+}
+
+/// The law's stress at the start. CalculiX multiplies each answer by the thermal stretch, and then
+/// hands it back as the next start.
+fn start_stress(call: &Call, statev: &[f64], start: &Stretch, gradient: Option<[[f64; 3]; 3]>) -> Sym {
+    let given = start.law_stress(call.stress);
+    // Before any strain, or far from the last one, it is a stress that the user or the host has set.
+    if start.squares() == [1.0; 3] || call.stress == [0.0; 6] {
+        return given;
+    }
+    let last = Memory::of(call.props, statev).map(|memory| Sym(memory.stress));
+    last.filter(|&last| peak(&(given - last).0) < 0.2 * peak(&last.0)).unwrap_or_else(|| {
+        let stretch = gradient.and_then(|gradient| thermal_stretch(start, &gradient));
+        if stretch.is_none() && last.is_none() && call.temperature[1] != 0.0 {
+            let text = "under NLGEOM, thermal strain that is not isotropic, or that meets an initial strain, makes \
+                        the stress of a card of layout 1 drift: write the card again";
+            warn("drift", text);
+        }
+        given * stretch.unwrap_or(1.0).recip()
+    })
+}
+
+/// The factor between the whole deformation, whose `gradient` is given by columns, and the `mechanical` one.
+fn thermal_stretch(mechanical: &Stretch, gradient: &[[f64; 3]; 3]) -> Option<f64> {
+    let cauchy_green = Sym(PAIRS.map(|(i, j)| (0..3).map(|k| gradient[i][k] * gradient[j][k]).sum()));
+    let whole = Stretch::new((cauchy_green.plus_identity(-1.0) * 0.5).engineering()).ok()?.squares();
+    let [low, middle, high] = [0, 1, 2].map(|i| whole[i] / mechanical.squares()[i]);
+    (peak(&[low - middle, high - middle]) < 1e-9).then(|| middle.sqrt())
 }

@@ -2,6 +2,7 @@
 
 use std::ffi::c_char;
 
+use super::arguments::IDENTITY;
 use crate::material::Material;
 use crate::point::Element;
 
@@ -14,8 +15,6 @@ pub type Umat = unsafe extern "C" fn(
     Real, Real, Real, Real, Real, Real, Real, Real, Real, Real, Real, Real, Real, Real, Real, Real, Real, Real, *const c_char,
     Int, Int, Int, Int, Real, Int, Real, Real, Real, Real, Real, Real, Int, Int, Int, Int, Int, Int, usize,
 );
-
-const IDENTITY: [f64; 9] = [1., 0., 0., 0., 1., 0., 0., 0., 1.];
 
 /// One integration point of a host. The fields are the UMAT's arguments.
 #[derive(Clone, Debug)]
@@ -42,6 +41,8 @@ pub struct Caller {
     pub cmname: [u8; 80],
     /// By columns.
     pub drot: [f64; 9],
+    /// By columns. It is passed as DFGRD1 too.
+    pub dfgrd0: [f64; 9],
     /// What PNEWDT is on entry.
     pub pnewdt: f64,
     pub jstep: [i32; 4],
@@ -49,9 +50,15 @@ pub struct Caller {
 }
 
 impl Caller {
-    /// A virgin point of a solid, for this library's `umat_`.
+    /// A virgin point of a solid, for this library's `umat_`. It has PROPS of layout 1, which never steer.
     pub fn new(material: &Material) -> Self {
         Self::with_props(material.props().encode(), material.layout().size())
+    }
+
+    /// The same for increments that are known to follow the path of the strain, so that none draws a warning.
+    #[cfg(feature = "cli")]
+    pub(crate) fn on_a_known_path(material: &Material) -> Self {
+        Self::with_props(material.unwatched().encode(), material.state_names().len())
     }
 
     /// The same from PROPS and NSTATV, which need not be valid.
@@ -73,6 +80,7 @@ impl Caller {
             time: 0.0,
             cmname: std::array::from_fn(|i| *b"MATERIAL".get(i).unwrap_or(&b' ')),
             drot: IDENTITY,
+            dfgrd0: IDENTITY,
             pnewdt: 1e36,
             jstep: [1, 1, 0, 0],
             kinc: 1,
@@ -101,7 +109,7 @@ impl Caller {
         let [ndi, nshr, ntens, nstatv, nprops] =
             [ndi, nshr, ndi + nshr, self.statev.len(), self.props.len()].map(|n| n as i32);
         let (mut temp, mut dtemp, mut pnewdt) = (temperature[0], temperature[1] - temperature[0], self.pnewdt);
-        let (mut time, mut zeros, mut celent, mut gradient) = ([self.time; 2], [0.0; 3], 1.0, IDENTITY);
+        let (mut time, mut zeros, mut celent, mut gradient) = ([self.time; 2], [0.0; 3], 1.0, self.dfgrd0);
         let ([sse, spd, scd], zeros, gradient) = (&mut self.energies, zeros.as_mut_ptr(), gradient.as_mut_ptr());
         macro_rules! call {
             ($umat:expr $(, $length:expr)?) => {

@@ -4,7 +4,7 @@ use std::ffi::c_void;
 
 use super::pointers::{count, input, optional, output};
 use super::traps;
-use crate::material::{Invalid, LAYOUT_VERSION, Props};
+use crate::material::{Invalid, Props, is_known};
 use crate::point::{Advanced, Batch, Element, Fault, Points, Status};
 
 /// The most PROPS, which are widened on the stack.
@@ -119,8 +119,7 @@ impl<F: Precision> Points for Block<'_, F> {
 impl Arguments {
     pub unsafe fn serve(&self) -> Status {
         // PROPS begins with a small whole number, whose lower half is zero in double precision.
-        let is_single =
-            unsafe { optional(self.props.cast::<f32>()) }.is_some_and(|version| f64::from(version) == LAYOUT_VERSION);
+        let is_single = unsafe { optional(self.props.cast::<f32>()) }.is_some_and(|version| is_known(version.into()));
         traps::masked_if_set(|| unsafe { if is_single { self.serve_as::<f32>() } else { self.serve_as::<f64>() } })
     }
 
@@ -197,7 +196,7 @@ impl Arguments {
     ) -> Result<(), Fault> {
         let given = unsafe { input("PROPS", self.props.cast::<F>(), count("NPROPS", self.counts[4])?) }?;
         let version = given.first().map_or(f64::NAN, |&version| version.into());
-        if version != LAYOUT_VERSION {
+        if !is_known(version) {
             return Err(Fault::Props(Invalid::Version { found: version }));
         }
         if given.len() > MAX_PROPS {

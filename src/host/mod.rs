@@ -5,13 +5,18 @@
 #![allow(unsafe_code)]
 
 mod abaqus;
+mod alarm;
 mod arguments;
 mod c_api;
 mod calculix;
 mod caller;
 mod code_aster;
 mod explicit;
+mod job_input;
+mod kratos;
 mod pointers;
+mod serve;
+mod steering;
 mod traps;
 mod umat;
 mod vumat;
@@ -19,7 +24,9 @@ mod vumat;
 #[cfg(all(windows, target_arch = "x86_64"))]
 mod windows;
 
-pub use c_api::{flowrule_state_size, flowrule_update, flowrule_update_batch, flowrule_version};
+pub use c_api::{
+    flowrule_state_size, flowrule_update, flowrule_update_batch, flowrule_update_finite, flowrule_version,
+};
 pub use caller::{Caller, Umat};
 pub use umat::{flowrule_abaqus, flowrule_aster, umat_};
 pub use vumat::{flowrule_vumat, vumat_};

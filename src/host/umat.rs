@@ -6,14 +6,17 @@ use std::ffi::c_char;
 
 use super::abaqus::Abaqus;
 use super::arguments::{Arguments, Extras};
+use super::calculix::{self, Calculix};
 use super::code_aster::CodeAster;
+use super::kratos::Kratos;
 use super::traps;
 use crate::point::Status;
 
 /// The UMAT of Abaqus/Standard, CalculiX and Kratos. On Windows it is also `umat`.
 ///
 /// On failure STRESS and STATEV stay as they were, PNEWDT becomes 0.25, and the cause is written
-/// once to standard error. If PNEWDT is null, STRESS becomes NaN instead.
+/// once to standard error. If PNEWDT is null, STRESS becomes NaN instead. With an `increment_tolerance`,
+/// a call that succeeds may still ask for a shorter increment.
 ///
 /// # Safety
 /// Each pointer must be valid as in Abaqus' manual, or null. A null among STRESS, STATEV, DSTRAN,
@@ -31,10 +34,10 @@ pub unsafe extern "C" fn umat_(
 ) {
     let extras = unsafe { Extras::new([sse, spd, scd, rpl, drpldt], ddsddt, drplde) };
     let arguments = Arguments {
-        stress, statev, ddsdde, extras, dstran, dtime, temp, dtemp, cmname, ndi, nshr, ntens, nstatv, props, nprops,
-        drot, pnewdt, noel, npt, layer, kspt, jstep, kinc,
+        stress, statev, ddsdde, extras, stran, dstran, time, dtime, temp, dtemp, cmname, ndi, nshr, ntens, nstatv,
+        props, nprops, drot, pnewdt, dfgrd0, noel, npt, layer, kspt, jstep, kinc,
     };
-    unsafe { serve_abaqus(arguments) };
+    unsafe { serve_abaqus(&arguments) };
 }
 
 /// The same as `umat_`, with a status, for a wrapper that is itself called UMAT.
@@ -54,23 +57,22 @@ pub unsafe extern "C" fn flowrule_abaqus(
 ) -> Status {
     let extras = unsafe { Extras::new([sse, spd, scd, rpl, drpldt], ddsddt, drplde) };
     let arguments = Arguments {
-        stress, statev, ddsdde, extras, dstran, dtime, temp, dtemp, cmname, ndi, nshr, ntens, nstatv, props, nprops,
-        drot, pnewdt, noel, npt, layer, kspt, jstep, kinc,
+        stress, statev, ddsdde, extras, stran, dstran, time, dtime, temp, dtemp, cmname, ndi, nshr, ntens, nstatv,
+        props, nprops, drot, pnewdt, dfgrd0, noel, npt, layer, kspt, jstep, kinc,
     };
-    unsafe { serve_abaqus(arguments) }
+    unsafe { serve_abaqus(&arguments) }
 }
 
-#[inline(always)]
-unsafe fn serve_abaqus(arguments: Arguments<i32>) -> Status {
-    #[inline(never)]
-    unsafe fn in_full(arguments: &Arguments<i32>) -> Status {
-        traps::masked_if_set(|| unsafe { arguments.serve::<Abaqus>() })
-    }
-    if traps::are_masked() && unsafe { arguments.serve_quickly::<Abaqus>() }.is_some() {
-        return Status::Ok;
-    }
-    // A copy, so that the arguments are gathered in memory only on this path.
-    unsafe { in_full(&{ arguments }) }
+/// Serves the three hosts that share Abaqus' call.
+#[inline(never)]
+unsafe fn serve_abaqus(arguments: &Arguments<i32>) -> Status {
+    traps::masked_if_set(|| unsafe {
+        match () {
+            () if arguments.pnewdt.is_null() => arguments.serve::<Kratos>(),
+            () if calculix::is_calling(arguments) => arguments.serve::<Calculix>(),
+            () => arguments.serve::<Abaqus>(),
+        }
+    })
 }
 
 /// The UMAT of Code_Aster, whose integers have 64 bits.
@@ -90,12 +92,8 @@ pub unsafe extern "C" fn flowrule_aster(
 ) {
     let extras = unsafe { Extras::new([sse, spd, scd, rpl, drpldt], ddsddt, drplde) };
     let arguments = Arguments {
-        stress, statev, ddsdde, extras, dstran, dtime, temp, dtemp, cmname, ndi, nshr, ntens, nstatv, props, nprops,
-        drot, pnewdt, noel, npt, layer, kspt, jstep, kinc,
+        stress, statev, ddsdde, extras, stran, dstran, time, dtime, temp, dtemp, cmname, ndi, nshr, ntens, nstatv,
+        props, nprops, drot, pnewdt, dfgrd0, noel, npt, layer, kspt, jstep, kinc,
     };
-    traps::masked(|| unsafe {
-        if arguments.serve_quickly::<CodeAster>().is_none() {
-            arguments.serve::<CodeAster>();
-        }
-    });
+    traps::masked(|| unsafe { arguments.serve::<CodeAster>() });
 }

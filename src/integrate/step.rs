@@ -16,6 +16,8 @@ const LOOSE: f64 = 1e-4;
 /// If that last step is longer than this, the search crossed a kink and is repeated to the end.
 const SETTLED: f64 = 1e-7;
 const TIGHT: f64 = 1e-12;
+/// A search that has run to its end may leave this share of the terms: a law's own rounding can be that large.
+const NOISE: f64 = 1e-10;
 
 /// Advances `state` by `clock`, to where `path` stands. `hint` carries the unknown from step to
 /// step, as a first guess only. Returns whether the equation had a solution.
@@ -222,7 +224,10 @@ impl<M: Model, R: Differentiable> Solver<R> for Finish<'_, '_, M, R> {
             let (drive, radius) = evaluate::<M, _, false>(&equation, x, self.state, self.trial, self.flow);
             let (n, residual) = self.trial.stiffness.balance(&drive, radius, self.flow.dp);
             let change = R::select(root.at_floor, R::of(0.0), residual.newton_step());
-            let settled = root.at_floor | self.search.is_close(root.x, change.value(), residual.value(), SETTLED);
+            let mut settled = root.at_floor | self.search.is_close(root.x, change.value(), residual.value(), SETTLED);
+            if tolerance == TIGHT && !self.search.logarithmic {
+                settled = settled | residual.value().abs().below(self.search.scale * NOISE);
+            }
             if (settled | !root.found).all() || tolerance == TIGHT {
                 root.found = root.found & settled & change.value().abs().below(R::Value::of(f64::INFINITY));
                 return (

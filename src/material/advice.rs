@@ -25,10 +25,12 @@ impl Material {
         };
         let saturations: Vec<f64> =
             get("C").iter().zip(get("gamma")).filter(|(_, gamma)| *gamma > 1.0).map(|(c, gamma)| c / gamma).collect();
-        for (name, values) in ["yield_stress", "Q", "R0", "R1", "D1"]
+        // A great Q with a small b is linear hardening: what counts is how much of it a test can reach.
+        let reached = get("Q").iter().zip(get("b")).map(|(q, b)| -q * (-0.1 * b).exp_m1()).collect();
+        for (name, values) in ["yield_stress", "R0", "R1", "D1"]
             .map(|name| (name, get(name)))
             .into_iter()
-            .chain([("C / gamma", saturations)])
+            .chain([("R at p = 0.1, from Q and b,", reached), ("C / gamma", saturations)])
         {
             if let Some(&x) = values.iter().find(|x| x.abs() > 0.15 * young) {
                 return suspect(name, x);

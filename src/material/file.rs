@@ -6,10 +6,11 @@ use super::{Invalid, Material, Scale, Settings, builtin};
 use crate::input::{Document, Entry, Error, Result, Section, did_you_mean, listed};
 use crate::model::{Constant, List, ModelId, Shape, Spec};
 
-const SETTINGS: [&str; 9] = [
+const SETTINGS: [&str; 10] = [
     "model",
     "plane_stress",
     "tolerance",
+    "increment_tolerance",
     "temperature",
     "temperature_offset",
     "temperature_scale",
@@ -76,8 +77,10 @@ impl Material {
                 .unwrap_or(default.temperature_offset),
             heat_fraction: root.optional("heat_fraction", Entry::number)?.unwrap_or(default.heat_fraction),
         };
-        let mut material =
-            Material::tabulated(model, settings, shape, &sets).map_err(|invalid| locate(invalid, root, &rows))?;
+        let increment_tolerance = root.optional("increment_tolerance", Entry::number)?.unwrap_or(0.0);
+        let mut material = Material::tabulated(model, settings, shape, &sets)
+            .and_then(|material| material.with_increment_tolerance(increment_tolerance))
+            .map_err(|invalid| locate(invalid, root, &rows))?;
         material.density = root.optional("density", Entry::positive)?;
         material.scale = root.optional("temperature_scale", |entry| {
             match Scale::ALL[entry.choice(&Scale::ALL.map(|scale| scale.1))?].0 {

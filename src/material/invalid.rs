@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::LAYOUT_VERSION;
+use super::CARD_VERSION;
 use crate::model::{Constant, List};
 use crate::number::is_finite;
 
@@ -32,7 +32,7 @@ impl fmt::Display for Invalid {
             Invalid::Version { found } => {
                 write!(
                     f,
-                    "PROPS(1) is {}, but this library reads layout version {LAYOUT_VERSION}: {CURE}",
+                    "PROPS(1) is {}, but this library reads layout versions 1 to {CARD_VERSION}: {CURE}",
                     Short(found)
                 )
             }

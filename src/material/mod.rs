@@ -6,6 +6,7 @@ pub mod builtin;
 #[cfg(feature = "cli")]
 mod file;
 mod invalid;
+mod memory;
 mod owned;
 mod props;
 mod settings;
@@ -17,7 +18,9 @@ mod write;
 #[cfg(feature = "cli")]
 pub(crate) use file::read_model;
 pub use invalid::Invalid;
+pub(crate) use memory::Memory;
 pub use owned::Material;
+pub(crate) use props::{CARD_VERSION, is_known};
 pub use props::{HEADER, LAYOUT_VERSION, Props};
 pub use settings::Settings;
 pub use statev::{MAX_STATEV, StateLayout};

@@ -1,6 +1,7 @@
 //! A material that owns its constants.
 
-use super::{Invalid, Props, Scale, Settings, StateLayout};
+use super::settings::check_increment_tolerance;
+use super::{CARD_VERSION, Invalid, Memory, Props, Scale, Settings, StateLayout};
 use crate::integrate::{Constants, Table};
 use crate::model::{ModelId, Shape};
 
@@ -9,6 +10,7 @@ use crate::model::{ModelId, Shape};
 pub struct Material {
     model: ModelId,
     settings: Settings,
+    increment_tolerance: f64,
     shape: Shape,
     values: Vec<f64>,
     columns: Vec<f64>,
@@ -51,10 +53,12 @@ impl Material {
 
     /// From PROPS.
     pub fn from_props(props: &[f64]) -> Result<Self, Invalid> {
-        let Props { model, settings, constants: Constants { shape, values, table } } = Props::decode(props)?;
+        let decoded = Props::decode(props)?;
+        let Props { model, settings, constants: Constants { shape, values, table } } = decoded;
         Ok(Material {
             model,
             settings,
+            increment_tolerance: decoded.increment_tolerance(props).unwrap_or(0.0),
             shape,
             values: values.into(),
             columns: table.columns.into(),
@@ -71,11 +75,37 @@ impl Material {
 
     /// The same material with other settings.
     pub fn with_settings(&self, settings: Settings) -> Result<Self, Invalid> {
-        let props = Props { settings, ..self.props() };
-        Ok(Material { density: self.density, scale: self.scale, ..Self::from_props(&props.encode())? })
+        Props::decode(&Props { settings, ..self.props() }.encode())?;
+        Ok(Material { settings, ..self.clone() })
     }
 
-    /// Its model, settings and constants. [`Props::encode`] gives the numbers for a solver.
+    /// The error of the strain path up to which a solver's increments may grow; 0 if they are not steered.
+    pub fn increment_tolerance(&self) -> f64 {
+        self.increment_tolerance
+    }
+
+    /// The same material with another [`increment_tolerance`](Self::increment_tolerance).
+    pub fn with_increment_tolerance(&self, increment_tolerance: f64) -> Result<Self, Invalid> {
+        check_increment_tolerance(increment_tolerance).map(|()| Material { increment_tolerance, ..self.clone() })
+    }
+
+    /// The same material for increments that were planned: it neither steers them nor warns of them.
+    #[cfg(feature = "cli")]
+    pub(crate) fn unwatched(&self) -> Self {
+        Material { increment_tolerance: 1.0, ..self.clone() }
+    }
+
+    /// The PROPS of its card.
+    pub fn encode(&self) -> Vec<f64> {
+        [&[CARD_VERSION], &self.props().encode()[1..], &[self.increment_tolerance]].concat()
+    }
+
+    /// The name and the meaning of each state variable that goes with those PROPS.
+    pub fn state_names(&self) -> Vec<(String, String)> {
+        self.layout().names().into_iter().chain(Memory::names()).collect()
+    }
+
+    /// Its model, settings and constants.
     pub fn props(&self) -> Props<'_> {
         let table = Table { columns: &self.columns, rows: &self.rows };
         Props {
@@ -85,7 +115,7 @@ impl Material {
         }
     }
 
-    /// The layout of its state variables.
+    /// The layout of the state variables that its equations need.
     pub fn layout(&self) -> StateLayout {
         StateLayout::new(&self.props())
     }

@@ -1,13 +1,25 @@
-//! The layout of PROPS: a header, the list lengths, the constants, and the temperature table.
+//! The layout of PROPS: a header, the list lengths, the constants, the temperature table, and from
+//! version 2 on `increment_tolerance`.
 
 use arrayvec::ArrayVec;
 
+use super::settings::check_increment_tolerance;
 use super::{Invalid, Settings};
 use crate::integrate::{Constants, Table};
 use crate::model::{Law, MAX_CONSTANTS, Model, ModelId, Range, Shape, Visitor};
 
-/// The version of the layouts of PROPS and STATEV. It is the first of PROPS.
+/// The first of the PROPS that [`Props::encode`] writes. With it, STATEV has only what the equations need.
 pub const LAYOUT_VERSION: f64 = 1.0;
+
+/// The first of the PROPS that [`Material::encode`](super::Material::encode) writes. With it, STATEV
+/// also remembers the last increment.
+pub(crate) const CARD_VERSION: f64 = 2.0;
+
+/// Whether PROPS that begin with `version` can be read.
+#[inline(always)]
+pub(crate) fn is_known(version: f64) -> bool {
+    version == LAYOUT_VERSION || version == CARD_VERSION
+}
 
 /// The meaning of the numbers that PROPS begins with.
 pub const HEADER: [&str; 8] = [
@@ -66,7 +78,7 @@ impl<'a> Props<'a> {
     #[inline(always)]
     pub fn model(props: &[f64]) -> Result<ModelId, Invalid> {
         match *props {
-            [found, ..] if found != LAYOUT_VERSION => Err(Invalid::Version { found }),
+            [found, ..] if !is_known(found) => Err(Invalid::Version { found }),
             [_, found, ..] => whole(found, 255).and_then(ModelId::from_number).ok_or(Invalid::Model { found }),
             _ => Err(Invalid::Length { needed: HEADER.len(), found: props.len() }),
         }
@@ -90,10 +102,16 @@ impl<'a> Props<'a> {
     #[inline(always)]
     pub fn isothermal<M: Model>(model: ModelId, props: &'a [f64], shape: Shape) -> Option<Self> {
         let start = HEADER.len() + M::SPEC.lists.len();
-        if props.len() != start + M::count(shape) || props[ROWS].to_bits() | props[COLUMNS].to_bits() != 0 {
+        let (values, rest) = props.get(start..)?.split_at_checked(M::count(shape))?;
+        let is_whole = match *rest {
+            [] => props[0] == LAYOUT_VERSION,
+            [tolerance] => props[0] == CARD_VERSION && check_increment_tolerance(tolerance).is_ok(),
+            _ => false,
+        };
+        if !is_whole || props[ROWS].to_bits() | props[COLUMNS].to_bits() != 0 {
             return None;
         }
-        let (settings, values) = (Settings::read(props).ok()?, &props[start..]);
+        let settings = Settings::read(props).ok()?;
         let law = M::law(values, shape, 0.0);
         let valid = M::in_range(&law) && law.check().is_ok();
         valid.then_some(Props { model, settings, constants: Constants { shape, values, table: Table::default() } })
@@ -112,14 +130,16 @@ impl<'a> Props<'a> {
                 return Err(Invalid::Count { place: ROWS + 1, meaning: HEADER[ROWS], found: props[ROWS] });
             }
         }
-        let needed = start + values + columns + rows * (columns + 1);
+        let end = start + values + columns + rows * (columns + 1);
+        let needed = end + usize::from(props[0] == CARD_VERSION);
         // A host may pad PROPS, with zeros or NaN.
         if props.len() != needed && (props.len() < needed || props[needed..].iter().any(|x| x.abs() > 0.0)) {
             return Err(Invalid::Length { needed, found: props.len() });
         }
         let settings = Settings::read(props)?;
+        props[end..needed].iter().try_for_each(|&tolerance| check_increment_tolerance(tolerance))?;
 
-        let (values, table) = props[start..needed].split_at(values);
+        let (values, table) = props[start..end].split_at(values);
         let (columns, rows) = table.split_at(columns);
         let constants = Constants { shape, values, table: Table { columns, rows } };
         if rows.is_empty() {
@@ -130,7 +150,22 @@ impl<'a> Props<'a> {
         Ok(Props { model, settings, constants })
     }
 
-    /// Writes PROPS.
+    /// The `increment_tolerance` of the PROPS that this was decoded from, if their layout has one.
+    #[inline(always)]
+    pub(crate) fn increment_tolerance(&self, props: &[f64]) -> Option<f64> {
+        let Constants { values, table, .. } = self.constants;
+        let lengths = [self.model.spec().lists.len(), values.len(), table.columns.len(), table.rows.len()];
+        (props[0] == CARD_VERSION).then(|| props[HEADER.len() + lengths.iter().sum::<usize>()])
+    }
+
+    /// Whether PROPS, if they are valid, [need a temperature](Self::needs_temperature).
+    #[inline(always)]
+    pub(crate) fn mention_temperature(props: &[f64]) -> bool {
+        props.get(ROWS).is_some_and(|&rows| rows != 0.0)
+            || Self::model(props).is_ok_and(|model| model.spec().absolute_temperature)
+    }
+
+    /// Writes PROPS in layout 1, which has no `increment_tolerance`.
     pub fn encode(&self) -> Vec<f64> {
         let Constants { shape, values, table } = self.constants;
         let Settings { tolerance, temperature_offset, fixed_temperature, plane_stress, heat_fraction } = self.settings;

@@ -59,7 +59,8 @@ impl Settings {
     #[inline(always)]
     fn check(&self) -> Result<(), Invalid> {
         let fault = |key, rule| Err(Invalid::Rule { key, rule, temperature: None });
-        if !(Self::TIGHTEST..=0.1).contains(&self.tolerance) && self.tolerance != 0.0 {
+        // The ends may have been rounded to single precision.
+        if !(Self::TIGHTEST * (1.0 - 1e-7)..=0.1 * (1.0 + 1e-7)).contains(&self.tolerance) && self.tolerance != 0.0 {
             return fault("tolerance", "tolerance must be 0, or between 1e-9 and 0.1");
         }
         if !is_finite(self.temperature_offset) {
@@ -70,4 +71,11 @@ impl Settings {
         }
         Ok(())
     }
+}
+
+#[inline(always)]
+pub(super) fn check_increment_tolerance(tolerance: f64) -> Result<(), Invalid> {
+    let rule = "increment_tolerance must be 0, or between 1e-6 and 1";
+    let is_valid = tolerance == 0.0 || (1e-6 * (1.0 - 1e-7)..=1.0).contains(&tolerance);
+    if is_valid { Ok(()) } else { Err(Invalid::Rule { key: "increment_tolerance", rule, temperature: None }) }
 }

@@ -7,7 +7,7 @@ use crate::model::{Kind, MAX_SCALARS, MAX_TERMS, Model, Shape, Spec, State};
 use crate::number::Real;
 use crate::tensor::{COMPONENTS, Dev, Rotation, Sym};
 
-/// The most state variables that any material has.
+/// The most state variables that the equations of any material need.
 pub const MAX_STATEV: usize = 7 + 6 * MAX_TERMS + MAX_SCALARS + 2;
 
 /// Where a material keeps its state.
@@ -95,10 +95,10 @@ impl StateLayout {
         &statev[7..].as_chunks().0[..self.tensors]
     }
 
-    /// The place, from 0, of a variable that no update could have left there.
+    /// The place, from 0, of a variable that is further below zero than mapping between meshes leaves it.
     #[inline(always)]
     pub fn impossible(&self, statev: &[f64]) -> Option<usize> {
-        [0].into_iter().chain(self.positive_scalars()).find(|&place| statev[place] < 0.0)
+        [0].into_iter().chain(self.positive_scalars()).find(|&place| statev[place] < -1e-3)
     }
 
     /// The places of the model's scalars that cannot be negative.
@@ -111,7 +111,7 @@ impl StateLayout {
     /// Fills an empty `state` from STATEV.
     #[inline(always)]
     pub fn load<R: Real>(&self, statev: &[R::Value], state: &mut State<R>) {
-        state.p0 = R::constant(statev[0]);
+        state.p0 = R::constant(statev[0].positive_part());
         let (tensors, scalars) = statev[7..self.model_end()].split_at(6 * self.tensors);
         for &x in tensors.as_chunks().0 {
             state.tensors.push(Dev::from_stress(&Sym(x)).map(R::constant));

@@ -17,6 +17,7 @@ impl Material {
         let (settings, default) = (props.settings, Settings::default());
         let optional = [
             ("tolerance", settings.tolerance, default.tolerance),
+            ("increment_tolerance", self.increment_tolerance(), 0.0),
             match settings.fixed_temperature {
                 true => ("temperature", settings.temperature_offset, f64::NAN),
                 false => ("temperature_offset", settings.temperature_offset, default.temperature_offset),

@@ -168,9 +168,9 @@ impl<R: Real> Law<R> for BodnerPartom<'_, R> {
                 let u = Direction::new(mises, mean);
                 let work = mises * dp;
 
-                let isotropic = (isotropic - self.R1) / (self.m1 * work + 1.0) + self.R1;
+                let isotropic = self.R1.times_plus(self.m1 * work, isotropic) / (self.m1 * work + 1.0);
                 let keep = (self.m2 * work + 1.0).recip();
-                let drawn = (-keep + 1.0) * self.D1 * 1.5;
+                let drawn = self.m2 * work * keep * self.D1 * 1.5;
                 let (gain, b_mean) = (drawn * u.deviatoric, keep.times_plus(b_mean, drawn * u.mean));
                 rule.strength = u.strength(isotropic, keep.times_plus(b_along, gain), b_mean);
 

@@ -21,7 +21,7 @@ pub(super) const BACK_STRESS: Variable =
 pub(super) fn voce<R: Real>(start: R, q: &[R], b: &[R], p: R) -> R {
     let mut sum = start;
     for (&q, &b) in q.iter().zip(b) {
-        sum = q.times_plus(-(-b * p).exp() + 1.0, sum);
+        sum = q.times_plus((b * p).saturation(), sum);
     }
     sum
 }

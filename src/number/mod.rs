@@ -138,6 +138,13 @@ pub trait Real: Copy + Arithmetic<Self> + Arithmetic<f64> + Neg<Output = Self> +
         let (left, mean, slope) = decay(self.value());
         (self.chain(left, -left), self.chain(mean, slope))
     }
+
+    /// `1 - exp(-z)` for `z >= 0`, with all its digits where `z` is small.
+    #[inline(always)]
+    fn saturation(self) -> Self {
+        let (left, mean, _) = decay(self.value());
+        self.chain(self.value() * mean, left)
+    }
 }
 
 /// Keeps logarithms, and the slopes of square roots, finite at zero. It is below any physical

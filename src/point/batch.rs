@@ -4,6 +4,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use arrayvec::ArrayVec;
 
+use super::call::Context;
 use super::{Answer, Call, Element, Fault, Want, dump};
 use crate::material::{MAX_STATEV, Props, StateLayout};
 
@@ -107,7 +108,7 @@ impl Batch<'_> {
             want: if self.elastic { Want::Elastic } else { Want::Stress },
         };
         let mut answer = Answer::default();
-        if let Err(fault) = call.run(&mut statev, &mut answer) {
+        if let Err(fault) = call.serve(Context::Explicit, &mut statev, &mut answer) {
             dump::save(&call, &statev, &fault);
             return points.fail(point, fault);
         }

@@ -1,14 +1,16 @@
 //! One call at one material point, in terms common to all hosts.
 
 use std::marker::PhantomData;
+use std::mem::discriminant;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use arrayvec::ArrayVec;
 
 use super::fault::warn;
+use super::path_error::{Bend, Crossed, PathError};
 use super::{Element, Fault};
 use crate::integrate::{Accuracy, Increment, Temperature, update};
-use crate::material::{MAX_STATEV, Props, StateLayout};
+use crate::material::{MAX_STATEV, Memory, Props, StateLayout};
 use crate::model::{Elasticity, Law, MAX_CONSTANTS, Model, ModelId, State, Visitor};
 use crate::number::{Differentiable, Dual, Pack, PackVisitor, Plain, Real, with_best_pack};
 use crate::tensor::{Rotation, Sym};
@@ -92,18 +94,36 @@ pub struct Answer {
     pub steps: usize,
 }
 
+/// Where a call stands in an analysis.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Context {
+    /// The load may go on from the last increment.
+    Continuing,
+    /// The last increment belonged to another load.
+    NewLoad,
+    /// The increments are an explicit solver's, so short that their path needs no watching.
+    Explicit,
+}
+
 impl Call<'_> {
     /// Updates `statev` and fills `answer`. After a fault `statev` is as it was.
     #[inline]
     pub fn run(&self, statev: &mut [f64], answer: &mut Answer) -> Result<(), Fault> {
+        self.serve(Context::Continuing, statev, answer).map(drop)
+    }
+
+    /// The same, with the error of the strain path.
+    #[inline]
+    pub(crate) fn serve(&self, context: Context, statev: &mut [f64], answer: &mut Answer) -> Result<PathError, Fault> {
         let model = Props::model(self.props).map_err(Fault::Props)?;
-        let job = Job { call: self, model, statev, answer };
+        let job = Job { call: self, context, model, statev, answer };
         catch_unwind(AssertUnwindSafe(|| model.visit(job))).unwrap_or(Err(Fault::Bug))
     }
 }
 
 struct Job<'a> {
     call: &'a Call<'a>,
+    context: Context,
     model: ModelId,
     statev: &'a mut [f64],
     answer: &'a mut Answer,
@@ -118,15 +138,16 @@ pub(crate) fn finite(values: &[f64]) -> bool {
 }
 
 impl Visitor for Job<'_> {
-    type Output = Result<(), Fault>;
+    type Output = Result<PathError, Fault>;
 
     #[inline(never)]
-    fn visit<M: Model>(self) -> Result<(), Fault> {
-        let Job { call, answer, .. } = self;
+    fn visit<M: Model>(self) -> Self::Output {
+        let Job { call, context, answer, .. } = self;
         let props = Props::decode_as::<M>(self.model, call.props).map_err(Fault::Props)?;
         let layout = StateLayout::of::<M>(&props);
-        let found = self.statev.len();
-        let statev = self.statev.get_mut(..layout.size()).ok_or(Fault::StateSize { needed: layout.size(), found })?;
+        let steering = props.increment_tolerance(call.props).filter(|_| context != Context::Explicit);
+        let (needed, found) = (layout.size() + steering.map_or(0, |_| Memory::SIZE), self.statev.len());
+        let statev = self.statev.get_mut(..needed).ok_or(Fault::StateSize { needed, found })?;
         for (name, values) in
             [("DSTRAN", &call.strain[..]), ("STRESS", &call.stress), ("DTIME", &[call.duration]), ("STATEV", statev)]
         {
@@ -142,9 +163,11 @@ impl Visitor for Job<'_> {
         }
         let temperature = temperatures(&props, layout.last_temperature(statev), call.temperature)?;
         if call.want == Want::Elastic {
-            return elastic(call, &props, temperature[1], answer);
+            return elastic(call, &props, temperature[1], answer).map(|()| PathError::default());
         }
 
+        let (statev, rest) = statev.split_at_mut(layout.size());
+        let mut memory = rest.first_chunk().map(Memory::load);
         let mut new = ArrayVec::<f64, MAX_STATEV>::new();
         new.try_extend_from_slice(statev).map_err(|_| Fault::Bug)?;
         if let Some(rotation) = call.rotation {
@@ -162,8 +185,30 @@ impl Visitor for Job<'_> {
         if !props.settings.fixed_temperature {
             layout.remember_temperature(&mut new, call.temperature[1]);
         }
+        if let Some(rotation) = call.rotation {
+            layout.rotate(statev, rotation);
+            memory.iter_mut().for_each(|memory| memory.rotate(rotation));
+        }
+
+        let bend = Bend::new(memory.as_ref().filter(|_| context == Context::Continuing), &answer.strain, call.duration);
+        let (last, tolerance) = (memory.unwrap_or_default(), steering.unwrap_or(0.0));
+        let crossed = Crossed {
+            statev: [statev, &new],
+            stress: [&call.stress, &answer.stress],
+            strain: &answer.strain,
+            duration: call.duration,
+            temperature: temperature[0],
+        };
+        // Whoever takes one step an increment, and does not steer, has asked for no checks.
+        let error = match context != Context::Explicit && props.settings.tolerance + tolerance > 0.0 {
+            true => crossed.error::<M>(&props, &layout, &bend, last.bend),
+            false => PathError::default(),
+        };
+        if let Some(rest) = rest.first_chunk_mut() {
+            bend.remembered(last.path_error.max(error.likely), answer.strain, call.duration, answer.stress).store(rest);
+        }
         statev.copy_from_slice(&new);
-        Ok(())
+        Ok(PathError { tolerance, ..error })
     }
 }
 
@@ -173,7 +218,7 @@ pub(crate) fn temperatures(props: &Props, last: Option<f64>, [start, end]: [f64;
     let start = last.filter(|_| start == end).unwrap_or(start);
     let (end, doubt) = props.temperature(end).map_err(Fault::Temperature)?;
     if let Some(doubt) = doubt {
-        warn(doubt);
+        warn(discriminant(&doubt), doubt);
     }
     Ok([props.temperature(start).map_err(Fault::Temperature)?.0, end])
 }

@@ -39,6 +39,8 @@ pub(crate) fn save(call: &Call, statev: &[f64], fault: &Fault) {
     let Some(folder) = std::env::var_os(DUMP_VARIABLE).filter(|folder| !folder.is_empty()) else { return };
     let Some(number) = (1..=MAX_FILES).find(|&number| is_first(number << 1)) else { return };
     let path = Path::new(&folder).join(format!("flowrule-{}-{number}.toml", std::process::id()));
+    // A solver may work in a scratch folder of its own.
+    let path = std::path::absolute(&path).unwrap_or(path);
     let written = std::fs::create_dir_all(&folder)
         .and_then(|()| std::fs::File::create_new(&path)?.write_all(dump_text(call, statev, fault).as_bytes()));
     let _ = match written {

@@ -36,6 +36,8 @@ pub enum Fault {
     Rotation,
     /// CalculiX calls through `@ABAQUSNL`.
     FiniteStrainRoute,
+    /// The strain leaves no volume.
+    Collapsed,
     /// The increment could not be integrated.
     Integration(Failure),
     /// The answer overflowed.
@@ -60,7 +62,9 @@ impl Fault {
     /// Whether a shorter increment could help.
     pub fn status(&self) -> Status {
         match self {
-            Fault::NotFinite(_) | Fault::Integration(_) | Fault::Overflow | Fault::Bug => Status::Cutback,
+            Fault::NotFinite(_) | Fault::Collapsed | Fault::Integration(_) | Fault::Overflow | Fault::Bug => {
+                Status::Cutback
+            }
             _ => Status::Invalid,
         }
     }
@@ -85,12 +89,12 @@ impl Fault {
     }
 }
 
-/// Writes a doubt about the temperature to standard error, once.
+/// Writes a warning to standard error, once for each `kind`.
 #[cold]
-pub(crate) fn warn(issue: TemperatureIssue) {
+pub(crate) fn warn(kind: impl Hash, text: impl fmt::Display) {
     let mut cause = DefaultHasher::new();
-    ("warning", discriminant(&issue)).hash(&mut cause);
-    once(cause.finish(), format_args!("warning: {issue}"));
+    ("warning", kind).hash(&mut cause);
+    once(cause.finish(), format_args!("warning: {text}"));
 }
 
 /// Formats without allocating. What does not fit is cut off.
@@ -100,7 +104,7 @@ pub(crate) fn line(text: fmt::Arguments) -> ArrayString<1024> {
     line
 }
 
-/// Whether `cause` is new. This is the library's only global state, and no result depends on it.
+/// Whether `cause` is new. No result depends on it.
 pub(crate) fn is_first(cause: u64) -> bool {
     static SEEN: [AtomicU64; 256] = [const { AtomicU64::new(0) }; 256];
     let cause = cause | 1;
@@ -142,6 +146,9 @@ impl fmt::Display for Fault {
             Fault::Rotation => write!(f, "DROT is not a rotation matrix; for Code_Aster call flowrule_aster"),
             Fault::FiniteStrainRoute => {
                 write!(f, "CalculiX's @ABAQUSNL route loses the stress: name the material @ABAQUS_FLOWRULE")
+            }
+            Fault::Collapsed => {
+                write!(f, "the strain squeezes the material to nothing: the solver has probably diverged")
             }
             Fault::Integration(failure) => {
                 write!(f, "{failure}: take smaller increments; FLOWRULE_DUMP=folder saves the point")

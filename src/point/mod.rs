@@ -3,10 +3,12 @@
 mod batch;
 #[cfg(target_arch = "x86_64")]
 mod batch_lanes;
-mod call;
+pub(crate) mod call;
 pub(crate) mod dump;
 mod element;
 pub(crate) mod fault;
+pub(crate) mod finite_strain;
+pub(crate) mod path_error;
 pub(crate) mod quick;
 
 pub use batch::{Advanced, Batch, Points};

@@ -5,8 +5,9 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
+use super::path_error::Bend;
 use crate::integrate::{Linearised, single_step};
-use crate::material::{HEADER, Props, StateLayout};
+use crate::material::{HEADER, Memory, Props, StateLayout};
 use crate::model::{Elasticity, FlowRule, Kind, Law, List, Model, ModelId, Shape, State, Visitor};
 use crate::number::{Plain, Real, is_finite};
 use crate::tensor::{Dev, Stress, Sym};
@@ -17,6 +18,7 @@ pub(crate) struct Quick<'a> {
     pub props: &'a [f64],
     pub strain: &'a [f64; 6],
     pub duration: f64,
+    pub is_new_load: bool,
     pub stress: &'a mut [f64; 6],
     pub statev: &'a mut [f64],
     /// By columns.
@@ -132,7 +134,8 @@ impl Quick<'_> {
         let shape = shape::<M, DIGITS>(self.props)?;
         let props = Props::isothermal::<M>(self.model, self.props, shape)?;
         let (layout, values) = (StateLayout::of::<M>(&props), props.constants.values);
-        let statev = self.statev.get(..layout.size())?;
+        let steering = props.increment_tolerance(self.props);
+        let statev = self.statev.get(..layout.size() + steering.map_or(0, |_| Memory::SIZE))?;
         let (law, elasticity) = (M::law(values, shape, 0.0), Elasticity::new(values));
 
         let (start, change) = (Sym(*self.stress), Sym::from_engineering(*self.strain));
@@ -153,12 +156,31 @@ impl Quick<'_> {
         let limit = radius * radius.abs();
         if after <= limit && relative.mises_squared() <= limit * (1.0 + 2e-12) && !law.recovers() {
             (*self.stress, *self.tangent) = (trial.0, hooke(elasticity.lambda, elasticity.two_g));
+            if steering.is_some() {
+                self.remember(layout.size());
+            }
             return Some(Energies { elastic: elasticity.energy(&trial), ..Energies::default() });
         }
-        if props.settings.tolerance != 0.0 || trial == start || M::Law::<'_, f64>::DIRECTIONAL {
+        if props.settings.tolerance + steering.unwrap_or(0.0) != 0.0 || trial == start || M::Law::<'_, f64>::DIRECTIONAL
+        {
             return None;
         }
-        catch_unwind(AssertUnwindSafe(|| self.flow::<M, DIGITS>(&props, &elasticity, &trial))).ok()?
+        let energies =
+            catch_unwind(AssertUnwindSafe(|| self.flow::<M, DIGITS>(&props, &elasticity, &trial))).ok()??;
+        if steering.is_some() {
+            self.remember(layout.size());
+        }
+        Some(energies)
+    }
+
+    /// Brings the memory, which begins at `place`, up to date.
+    #[inline(always)]
+    fn remember(&mut self, place: usize) {
+        if let Some(slots) = self.statev[place..].first_chunk_mut() {
+            let last = Memory::load(slots);
+            let bend = Bend::new((!self.is_new_load).then_some(&last), self.strain, self.duration);
+            bend.remembered(last.path_error, *self.strain, self.duration, *self.stress).store(slots);
+        }
     }
 
     /// Kept apart, so that an elastic call does not pay for its stack frame.

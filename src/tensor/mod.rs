@@ -9,4 +9,5 @@ mod dev;
 mod sym;
 
 pub use dev::{Dev, Stress};
+pub(crate) use sym::PAIRS;
 pub use sym::{COMPONENTS, Rotation, STRAINS, STRESSES, Sym};

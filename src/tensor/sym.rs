@@ -3,10 +3,13 @@
 use std::array::from_fn;
 use std::ops::{Add, Mul, Sub};
 
-use crate::number::Real;
+use crate::number::{Real, peak};
 
 /// The indices of the six components, in the order used throughout.
 pub const COMPONENTS: [&str; 6] = ["11", "22", "33", "12", "13", "23"];
+
+/// The row and the column of each.
+pub(crate) const PAIRS: [(usize, usize); 6] = [(0, 0), (1, 1), (2, 2), (0, 1), (0, 2), (1, 2)];
 
 /// The names of the strain components, with engineering shears.
 pub const STRAINS: [&str; 6] = ["e11", "e22", "e33", "g12", "g13", "g23"];
@@ -65,13 +68,36 @@ impl Sym {
         [xx, yy, zz, 2.0 * xy, 2.0 * xz, 2.0 * yz]
     }
 
+    /// All nine components.
+    pub(crate) fn matrix(&self) -> [[f64; 3]; 3] {
+        let [xx, yy, zz, xy, xz, yz] = self.0;
+        [[xx, xy, xz], [xy, yy, yz], [xz, yz, zz]]
+    }
+
     /// `Q self Q^T`.
     pub fn rotated(&self, q: &Rotation) -> Self {
-        let [xx, yy, zz, xy, xz, yz] = self.0;
-        let full = [[xx, xy, xz], [xy, yy, yz], [xz, yz, zz]];
         let dot = |a: &[f64; 3], b: &[f64; 3]| a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
-        let half = q.map(|row| full.map(|column| dot(&row, &column)));
-        Sym([(0, 0), (1, 1), (2, 2), (0, 1), (0, 2), (1, 2)].map(|(i, j)| dot(&half[i], &q[j])))
+        let half = q.map(|row| self.matrix().map(|column| dot(&row, &column)));
+        Sym(PAIRS.map(|(i, j)| dot(&half[i], &q[j])))
+    }
+
+    /// The principal values, and their axes as rows. Jacobi's rotations keep their accuracy where values coincide.
+    pub(crate) fn principal(&self) -> ([f64; 3], Rotation) {
+        let (mut a, mut axes) = (self.matrix(), [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]]);
+        let negligible = 1e-17 * peak(&self.0);
+        for (i, j, k) in [(0, 1, 2), (0, 2, 1), (1, 2, 0)].into_iter().cycle().take(36) {
+            if a[i][j].abs() > negligible {
+                let cot = (a[j][j] - a[i][i]) / (2.0 * a[i][j]);
+                let tan = cot.signum() / (cot.abs() + (cot * cot + 1.0).sqrt());
+                let cos = (tan * tan + 1.0).sqrt().recip();
+                let turn = |x: f64, y: f64| (cos * (x - tan * y), cos * (y + tan * x));
+                (a[i][i], a[j][j], a[i][j], a[j][i]) = (a[i][i] - tan * a[i][j], a[j][j] + tan * a[i][j], 0.0, 0.0);
+                (a[i][k], a[j][k]) = turn(a[i][k], a[j][k]);
+                (a[k][i], a[k][j]) = (a[i][k], a[j][k]);
+                (0..3).for_each(|c| (axes[i][c], axes[j][c]) = turn(axes[i][c], axes[j][c]));
+            }
+        }
+        (from_fn(|i| a[i][i]), axes)
     }
 }
 

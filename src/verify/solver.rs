@@ -41,7 +41,7 @@ pub(super) fn increments() -> Result<Case> {
     };
     let (root, mut checks) = (3f64.sqrt(), Vec::new());
     for count in [1, 10, 100] {
-        let (mut hardening, mut relaxing) = (Caller::new(&steel), Caller::new(&alloy));
+        let (mut hardening, mut relaxing) = (Caller::on_a_known_path(&steel), Caller::on_a_known_path(&alloy));
         call(&mut relaxing, &[0.0, 0.0, 0.0, 1.5 * 114.0 / root / shear_modulus, 0.0, 0.0], 0.0)?;
         for _ in 0..count {
             call(
@@ -69,7 +69,7 @@ pub(super) fn increments() -> Result<Case> {
 
 pub(super) fn tangents() -> Result<Case> {
     let check = |&(name, size): &(&str, f64)| {
-        let mut start = Caller::new(&material(name)?);
+        let mut start = Caller::on_a_known_path(&material(name)?);
         call(&mut start, &[1.0, -0.4, -0.5, 0.3, 0.0, -0.2].map(|x| x * size), 4.0)?;
         let (strain, step) = ([0.3, -0.2, 0.0, 0.9, 0.5, 0.4].map(|x| x * size), 1e-6 * size);
         let after = |column: usize, change: f64| {

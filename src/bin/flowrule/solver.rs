@@ -23,6 +23,15 @@ pub fn card(args: &args::Card) -> Result<()> {
         let (_, doubt) = material.props().temperature(0.0).map_err(|issue| Error::new(issue.to_string()))?;
         doubt.inspect(|doubt| tell("warning", doubt));
     }
+    if let (Some(name), Solver::Abaqus | Solver::AbaqusExplicit | Solver::Calculix) = (&args.name, args.host) {
+        let called = args.host.material_name(name);
+        if !called.rsplit('@').next().is_some_and(|tag| tag.eq_ignore_ascii_case(name)) {
+            tell(
+                "note",
+                format!("this solver cannot take the name `{name}`: in its sections, call the material {called}"),
+            );
+        }
+    }
     let text = deck::card(&material, &args.name.clone().unwrap_or(args.material.name()), args.host)?;
     Outputs::beside([args.material.material.as_path()]).open_or_standard(args.output.as_deref())?.finish_with(text)
 }

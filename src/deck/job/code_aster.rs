@@ -7,7 +7,8 @@ use crate::deck::{Solver, card};
 use crate::material::Material;
 use crate::tensor::cube::{CUBE, FREE, tie};
 
-pub(super) fn write(material: &Material, name: &str, steps: &[Step]) -> Written {
+/// `marks` has the time of each row of the answer, and the number of increments before it, without the idle one.
+pub(super) fn write(material: &Material, name: &str, steps: &[Step], marks: &[(f64, usize)]) -> Written {
     let mut mesh = String::from("COOR_3D\n");
     for (node, [x, y, z]) in CUBE.iter().enumerate() {
         let _ = writeln!(mesh, "N{} {x}. {y}. {z}.", node + 1);
@@ -29,11 +30,12 @@ pub(super) fn write(material: &Material, name: &str, steps: &[Step]) -> Written 
     let commands = include_str!("code_aster.comm")
         .replace("@CARD@\n", &card(material, name, Solver::CodeAster)?.replace("ELAS=_F(", "ELAS=_F(ALPHA=0.0, "))
         .replace("@FREE@", &format!("{FREE:?}"))
+        .replace("@MARKS@", &format!("{marks:?}"))
         .replace("@TIES@", &format!("{ties:?}"))
         .replace("@FORCE@", &format!("{:?}", 1e-4 * material.props().constants.values[0]))
         .replace("@ROWS@\n", &rows);
     let files = format!(
-        "F comm job.comm D 1\nF mail job.mail D 20\nF nom {library} D 0\nF mess job.mess R 6\nF resu job.resu R 8\n"
+        "F comm job.comm D 1\nF mail job.mail D 20\nF nom {library} D 0\nF mess job.mess R 6\nF libr result.csv R 9\n"
     );
     let export = format!(
         "P actions make_etude\nP time_limit 3600\nP memory_limit 1024\nP ncpus 1\nP mpi_nbcpu 1\nP mpi_nbnoeud 1\n\n{files}"

@@ -4,9 +4,12 @@ mod code_aster;
 mod deck;
 mod kratos;
 
-use crate::deck::Solver;
-use crate::driver::{Leg, Load, Planner, Row, Step};
+use std::cell::Cell;
+
+use super::Solver;
+use crate::driver::{Leg, Load, Planner, Row, Specimen, Step};
 use crate::input::{Error, Result};
+use crate::integrate::Failure;
 use crate::material::{Material, Settings};
 
 /// Beyond this a job is no longer a quick check.
@@ -37,15 +40,17 @@ impl Job {
             ))
             .help("use fewer cycles or rows"));
         }
-        let (mut planner, mut expected) = (Planner::new(material), Vec::new());
-        let warnings = load.apply(material, &mut planner, &mut |row| {
+        let (count, mut expected, mut marks) = (Cell::new(0), Vec::new(), Vec::new());
+        let mut plan = Plan { planner: Planner::new(material), count: &count };
+        let warnings = load.apply(material, &mut plan, &mut |row| {
             expected.push(row.clone());
+            marks.push((row.time, count.get()));
             Ok(())
         })?;
-        let steps = timed(planner.steps)?;
+        let (steps, material) = (timed(plan.planner.steps)?, &material.unwatched());
         let (files, command) = match solver {
             Solver::Abaqus | Solver::Calculix => deck::write(material, name, &steps, solver),
-            Solver::CodeAster => code_aster::write(material, name, &steps),
+            Solver::CodeAster => code_aster::write(material, name, &steps, &marks),
             Solver::Kratos => kratos::write(&at_fixed_temperature(material, &steps)?, name, &steps),
             _ => Err(Error::new("a job can be written for abaqus, calculix, code-aster or kratos")),
         }?;
@@ -53,19 +58,34 @@ impl Job {
     }
 }
 
+/// A planner that leaves out what does nothing, and counts its increments where a row can see them.
+struct Plan<'a> {
+    planner: Planner<'a>,
+    count: &'a Cell<usize>,
+}
+
+impl Specimen for Plan<'_> {
+    fn advance(&mut self, leg: &Leg, row: &mut Row) -> std::result::Result<(), Failure> {
+        let before = self.planner.steps.len();
+        self.planner.advance(leg, row)?;
+        for step in self.planner.steps.split_off(before) {
+            let Leg { duration, target, temperature: [from, to], .. } = step.leg;
+            if duration > 0.0 || target != step.start || (to - from).abs() > 0.0 {
+                self.count.set(self.count.get() + step.increments);
+                self.planner.steps.push(step);
+            }
+        }
+        Ok(())
+    }
+}
+
 /// The steps with time for each: a solver cannot take a step in no time.
 fn timed(mut steps: Vec<Step>) -> Result<Vec<Step>> {
     let durations = steps.iter().map(|step| step.leg.duration / step.increments as f64);
     let instant = 1e-3 * durations.filter(|&duration| duration > 0.0).reduce(f64::min).unwrap_or(1e3);
-    let first = steps.first().map(|step| step.leg.temperature[0]);
-    steps.retain(|step| {
-        step.leg.duration > 0.0
-            || step.leg.target != step.start
-            || (step.leg.temperature[1] - step.leg.temperature[0]).abs() > 0.0
-    });
     let Some(&opening) = steps.first() else { return Err(Error::new("the load does nothing")) };
     // An idle step first: from it CalculiX's material learns the initial temperature, and Kratos its stress-free state.
-    let leg = Leg { target: [0.0; 6], duration: 0.0, temperature: [first.unwrap_or(f64::NAN); 2], ..opening.leg };
+    let leg = Leg { target: [0.0; 6], duration: 0.0, temperature: [opening.leg.temperature[0]; 2], ..opening.leg };
     steps.insert(0, Step { leg, start: [0.0; 6], increments: 1 });
     for step in steps.iter_mut().filter(|step| step.leg.duration == 0.0) {
         step.leg.duration = instant;

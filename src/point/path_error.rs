@@ -1,0 +1,143 @@
+//! The error that comes from the solver's straight strain path.
+//!
+//! A solver moves each point along a straight line within an increment, at a steady rate. The true
+//! path leaves that line by about `b t (1 - t)`, for `t` from 0 to 1. Flow relaxes a stress away at
+//! a rate `z`, so the stress at the end is wrong by `3 G b` times a function of `z` alone. That holds
+//! along the flow and across it, each with its own `z`.
+//!
+//! `b` is judged in two ways. The last increment shows how the strain rate changes, but takes a
+//! corner of the load for a curve. The flow shows how the inelastic strain curves, but the total
+//! strain follows that only as far as the structure lets it: wholly under a given load, and hardly
+//! at all under a given displacement.
+
+use arrayvec::ArrayVec;
+
+use crate::material::{Memory, Props, StateLayout};
+use crate::model::{Elasticity, FlowRule, Law, MAX_CONSTANTS, Model, State};
+use crate::number::{Real, TINY};
+use crate::tensor::{Dev, Stress, Sym};
+
+/// How far the strain follows the flow where nothing shows more: as in a bar whose length is given.
+const LEAST_FOLLOW_UP: f64 = 0.15;
+
+/// Neighbours that yield turn a point's path, by about this angle, even where its own flow goes straight.
+const UNSEEN_TURN: f64 = 0.2;
+
+/// The error of one increment, as a share of the stress level.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct PathError {
+    /// The best guess, which the user gets.
+    pub likely: f64,
+    /// With every doubt settled against the increment. Steering goes by this one.
+    pub cautious: f64,
+    /// The inelastic strain rate at the start over its mean; 0 unless a viscous law flows.
+    pub slowing: f64,
+    /// The material's `increment_tolerance`.
+    pub tolerance: f64,
+}
+
+/// An increment that has been crossed. Pairs are at its start and at its end.
+pub(super) struct Crossed<'a> {
+    pub statev: [&'a [f64]; 2],
+    pub stress: [&'a [f64; 6]; 2],
+    pub strain: &'a [f64; 6],
+    pub duration: f64,
+    /// At the start.
+    pub temperature: f64,
+}
+
+/// The deviator of a strain with engineering shears.
+#[inline(always)]
+fn deviator(strain: [f64; 6]) -> Dev<f64> {
+    Dev::from_stress(&Sym::from_engineering(strain)).scaled(2.0 / 3.0)
+}
+
+/// What is left at the end of a detour `t (1 - t)` of the strain, within 5 %: `z / 6` at first, then `1 / z`.
+#[inline(always)]
+fn remainder(z: f64) -> f64 {
+    z / (6.0 + z * (2.0 + z))
+}
+
+/// How the strain rate changed since the last increment.
+pub(super) struct Bend {
+    /// `b` of the parabola through both increments; none without a last increment of the same load.
+    offset: Option<Dev<f64>>,
+    /// The change as a share of both rates; 1 if it is not known.
+    share: f64,
+}
+
+impl Bend {
+    #[inline(always)]
+    pub fn new(last: Option<&Memory>, strain: &[f64; 6], duration: f64) -> Self {
+        let Some(last) = last.filter(|last| last.duration > 0.0 && duration > 0.0) else {
+            return Bend { offset: None, share: 1.0 };
+        };
+        let (before, now) = (deviator(last.strain).scaled(duration / last.duration), deviator(*strain));
+        let change = before - now;
+        let share = (change.dot(&change) / (2.0 * (before.dot(&before) + now.dot(&now)) + TINY)).sqrt();
+        Bend { offset: Some(change.scaled(duration / (duration + last.duration))), share: share.min(1.0) }
+    }
+
+    /// What the next increment needs to know of this one, which ended at `stress`.
+    #[inline(always)]
+    pub fn remembered(&self, path_error: f64, strain: [f64; 6], duration: f64, stress: [f64; 6]) -> Memory {
+        Memory { path_error, bend: self.share, duration, strain, stress }
+    }
+}
+
+impl Crossed<'_> {
+    /// `earlier` is the share of the bend before `bend`.
+    pub fn error<M: Model>(&self, props: &Props, layout: &StateLayout, bend: &Bend, earlier: f64) -> PathError {
+        let [before, after] = self.statev;
+        let (dp, strain) = (after[0] - before[0].max(0.0), deviator(*self.strain));
+        // With every strain held, the path is a point.
+        if dp <= 0.0 || *self.strain == [0.0; 6] {
+            return PathError::default();
+        }
+        let (mut heated, mut values) = (ArrayVec::<f64, MAX_CONSTANTS>::new(), props.constants.values);
+        if !props.constants.table.is_empty() {
+            heated.extend(values.iter().copied());
+            props.constants.table.interpolate(self.temperature, &mut heated);
+            values = &heated;
+        }
+        let (law, mut state) = (M::law(values, props.constants.shape, self.temperature), State::default());
+        layout.load(before, &mut state);
+        law.admit(&mut state);
+
+        let (three_g, start) = (1.5 * Elasticity::new(values).two_g, Stress::new(&Sym(*self.stress[0])));
+        let (end, centre) = (Dev::from_stress(&Sym(*self.stress[1])), state.centre(&law));
+        let (relative, flow) = (start.dev - centre, deviator(std::array::from_fn(|i| after[i + 1] - before[i + 1])));
+        let (n, radius) = (flow.scaled(flow.norm().recip()), relative.norm());
+        let level = (centre.norm() + radius).max(end.norm()).max(1e-7 * three_g);
+
+        // The rate at the start over the mean rate, and the stress that changes the rate by a factor e.
+        let (mut ratio, mut viscosity) = (1.0, 0.0);
+        if law.is_viscous() {
+            let (rule, mean) = (law.flow_rule(&state, &start), Real::ln(dp / self.duration));
+            ratio = Real::exp((rule.log_rate(radius) - mean).min(50.0)) * relative.dot(&n).max(0.0) / radius;
+            viscosity = (rule.radius(mean) - rule.radius(mean - 1.0)).abs();
+        }
+        let (lost, unit) = (three_g * dp, three_g / level);
+        // Across the flow, the back stresses take about half of it.
+        let [along, across] =
+            [unit * remainder(lost / (viscosity + TINY)), 0.5 * unit * remainder(2.0 * lost / (radius + level))];
+        let sideways = |x: &Dev<f64>| (x.dot(x) - x.dot(&n).powi(2)).max(0.0).sqrt();
+        let length = |a: f64, b: f64| (a * a + b * b).sqrt();
+
+        let turn = sideways(&relative) / radius.max(0.5 * (end - centre).norm());
+        let curves = [along * dp * (ratio - 1.0).abs().min(3.0), across * dp * turn];
+        let bound = length(curves[0], curves[1].max(across * dp * UNSEEN_TURN));
+        // Flow may have taken up only the last part of the increment.
+        let flowing = (dp / strain.norm()).min(1.0);
+        let seen = bend.offset.map_or(bound, |b| flowing * length(along * b.dot(&n), across * sideways(&b)));
+
+        // Unless a rising stress drives it, the flow shows how much of it the strain has followed.
+        let is_held = ratio > 1.0 || (end - start.dev).dot(&n) < 0.5 * viscosity * (1.0 - ratio);
+        let follow_up = if is_held { (strain.dot(&n) / dp).clamp(LEAST_FOLLOW_UP, 1.0) } else { LEAST_FOLLOW_UP };
+        let guess = length(curves[0] * follow_up, curves[1] * LEAST_FOLLOW_UP);
+        // A curve bends on both sides of the last increment, and a corner on one.
+        let trust = if bend.offset.is_some() { (3.0 * earlier / (bend.share + TINY)).min(1.0) } else { 0.0 };
+        let (cautious, slowing) = (seen.min(bound).min(1.0), if law.is_viscous() { ratio } else { 0.0 });
+        PathError { likely: cautious.min(guess.max(trust * bound)), cautious, slowing, tolerance: 0.0 }
+    }
+}
