@@ -68,6 +68,30 @@ FlowruleStatus flowrule_update(const double *props,
                                size_t message_size);
 
 /**
+ * The same as `flowrule_update` at finite strain, where the law works on the logarithmic strain.
+ *
+ * `strain` is Green's strain at the start, and `strain_increment` its change. `stress` is the second
+ * Piola-Kirchhoff stress, and `tangent` its derivative by Green's strain. Nothing is rotated between
+ * calls. If `strain` is null, the strains are small.
+ *
+ * # Safety
+ * As for `flowrule_update`; `strain` must hold 6 values.
+ */
+FlowruleStatus flowrule_update_finite(const double *props,
+                                      size_t nprops,
+                                      const double *strain,
+                                      const double *strain_increment,
+                                      double duration,
+                                      double start_temperature,
+                                      double end_temperature,
+                                      double *stress,
+                                      double *statev,
+                                      size_t nstatv,
+                                      double *tangent,
+                                      char *message,
+                                      size_t message_size);
+
+/**
  * Takes `count` three-dimensional points of one material over one time step, several at once
  * where the processor can. There are no tangents.
  *
@@ -97,7 +121,8 @@ FlowruleStatus flowrule_update_batch(const double *props,
  * The UMAT of Abaqus/Standard, CalculiX and Kratos. On Windows it is also `umat`.
  *
  * On failure STRESS and STATEV stay as they were, PNEWDT becomes 0.25, and the cause is written
- * once to standard error. If PNEWDT is null, STRESS becomes NaN instead.
+ * once to standard error. If PNEWDT is null, STRESS becomes NaN instead. With an `increment_tolerance`,
+ * a call that succeeds may still ask for a shorter increment.
  *
  * # Safety
  * Each pointer must be valid as in Abaqus' manual, or null. A null among STRESS, STATEV, DSTRAN,

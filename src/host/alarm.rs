@@ -2,8 +2,8 @@
 //!
 //! No call says whether it is the last of its increment, and a trial that the solver goes on to
 //! correct is no cause for alarm. So the worst call is held until time has moved on, or the process
-//! ends. Nor is the start of a hold, if shorter increments would change nothing at its end: that error
-//! is like a delay of one increment, and fades as the hold goes on. No result depends on any of this.
+//! ends. Nor is the start of a hold or a ramp, if shorter increments would change nothing at its end: that error
+//! is like a delay of one increment, and fades as the flow goes on. No result depends on any of this.
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Mutex, Once, PoisonError};
@@ -70,7 +70,7 @@ pub(super) fn note(attempt: Attempt, place: Place, error: &PathError, refusal: O
         if attempt.step != suspect.attempt.step || attempt.start > suspect.until + 0.25 * attempt.duration {
             suspect.tell();
         } else if (place.element, place.point) == (suspect.place.element, suspect.place.point) {
-            suspect.until = if error.slowing > 0.9 { attempt.end() } else { attempt.start };
+            suspect.until = if error.slowing > 0.5 { attempt.end() } else { attempt.start };
         }
     }
 
@@ -103,7 +103,7 @@ impl Suspects {
     /// The solver has kept the present attempt.
     fn accept(&mut self) {
         match self.trial.take() {
-            Some(trial) if trial.error.slowing <= 1.0 => trial.tell(),
+            Some(trial) if trial.error.slowing <= 1.0 && trial.error.likely == trial.error.cautious => trial.tell(),
             Some(trial) if self.fading.as_ref().is_none_or(|held| held.left_at(held.until) < trial.error.likely) => {
                 self.fading = Some(trial)
             }
@@ -134,8 +134,9 @@ impl Suspect {
         warn(
             "path",
             format_args!(
-                "the increments are too long for the path of the strain: the stress may be {percent:.1} % off, and \
-                 a creep strain several times that (first at element {element}, point {point}, time {end:.6e}). {cure}"
+                "the increments are too long for the path of the strain, first at element {element}, point {point}, \
+                 time {end:.6e}. The stress may be {percent:.1} % off there; under a given load, the strain many \
+                 times that. {cure}"
             ),
         );
     }

@@ -45,6 +45,8 @@ pub struct Caller {
     pub dfgrd0: [f64; 9],
     /// What PNEWDT is on entry.
     pub pnewdt: f64,
+    /// What the last call left there.
+    pub last_pnewdt: f64,
     pub jstep: [i32; 4],
     pub kinc: i32,
 }
@@ -82,6 +84,7 @@ impl Caller {
             drot: IDENTITY,
             dfgrd0: IDENTITY,
             pnewdt: 1e36,
+            last_pnewdt: 1e36,
             jstep: [1, 1, 0, 0],
             kinc: 1,
         }
@@ -130,6 +133,7 @@ impl Caller {
                 None => call!(super::umat_),
             }
         }
+        self.last_pnewdt = pnewdt;
         let accepted = pnewdt == self.pnewdt || pnewdt >= 1.0;
         if accepted {
             (self.strain, self.time) = (std::array::from_fn(|i| self.strain[i] + change[i]), self.time + dtime);

@@ -21,7 +21,7 @@ use crate::tensor::{Dev, Stress, Sym};
 const LEAST_FOLLOW_UP: f64 = 0.15;
 
 /// Neighbours that yield turn a point's path, by about this angle, even where its own flow goes straight.
-const UNSEEN_TURN: f64 = 0.2;
+const UNSEEN_TURN: f64 = 0.3;
 
 /// The error of one increment, as a share of the stress level.
 #[derive(Clone, Copy, Debug, Default)]
@@ -118,9 +118,9 @@ impl Crossed<'_> {
             viscosity = (rule.radius(mean) - rule.radius(mean - 1.0)).abs();
         }
         let (lost, unit) = (three_g * dp, three_g / level);
-        // Across the flow, the back stresses take about half of it.
+        // Across the flow, the back stresses take most of it.
         let [along, across] =
-            [unit * remainder(lost / (viscosity + TINY)), 0.5 * unit * remainder(2.0 * lost / (radius + level))];
+            [unit * remainder(lost / (viscosity + TINY)), 0.3 * unit * remainder(2.0 * lost / (radius + level))];
         let sideways = |x: &Dev<f64>| (x.dot(x) - x.dot(&n).powi(2)).max(0.0).sqrt();
         let length = |a: f64, b: f64| (a * a + b * b).sqrt();
 

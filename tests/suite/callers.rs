@@ -270,6 +270,7 @@ fn the_library_loads_in_a_bare_process_and_exports_only_its_interface() {
             .arg(library())
             .args(material(name).props().encode().iter().map(f64::to_string))
             .env_clear()
+            .current_dir(&folder)
             .env("FLOWRULE_DUMP", dump)
             .output()
             .unwrap()
@@ -278,7 +279,9 @@ fn the_library_loads_in_a_bare_process_and_exports_only_its_interface() {
     assert_relative_eq!(numbers(&succeeded(run("bs11", Path::new(""))))[0][0], expected, max_relative = 1e-10);
 
     // Without PNEWDT a failure shows as NaN. The point is saved, and fails again when replayed.
-    let output = run("pure-al-matmod", &folder.path().join("saved"));
+    let output = run("pure-al-matmod", Path::new("saved"));
+    let whole = folder.path().canonicalize().unwrap().join("saved");
+    assert!(String::from_utf8_lossy(&output.stderr).contains(whole.to_str().unwrap()));
     assert_eq!(String::from_utf8_lossy(&output.stderr).matches("depends on temperature").count(), 1);
     assert_eq!(succeeded(output).matches("nan").count(), 3);
     let saved =
@@ -295,6 +298,7 @@ fn the_library_loads_in_a_bare_process_and_exports_only_its_interface() {
             "flowrule_state_size",
             "flowrule_update",
             "flowrule_update_batch",
+            "flowrule_update_finite",
             "flowrule_version",
             "flowrule_vumat",
             "umat_",
@@ -307,4 +311,19 @@ fn the_library_loads_in_a_bare_process_and_exports_only_its_interface() {
             "{needed}"
         );
     }
+}
+
+#[test]
+#[ignore = "needs Python and a C compiler on Linux"]
+fn the_link_line_of_abaqus_holds_in_a_folder_with_any_name() {
+    let home = tempfile::tempdir().unwrap();
+    let folder = home.path().join("rail 7, new");
+    succeeded(flowrule(home.path(), &["library", folder.to_str().unwrap()]));
+    let script = "link_sl = []; exec(open('abaqus_v6.env').read()); print(' '.join(link_sl))";
+    let line = Command::new("python3").args(["-c", script]).current_dir(&folder).env("HOME", home.path()).output();
+    let (source, include) = (project("examples/caller.c"), project("include"));
+    let line = format!("cc {source:?} -I {include:?} {} -lm && ./a.out", succeeded(line.unwrap()).trim());
+    succeeded(
+        Command::new("sh").args(["-c", &line]).current_dir(&home).env_remove("LD_LIBRARY_PATH").output().unwrap(),
+    );
 }

@@ -93,6 +93,19 @@ fn impossible(
     None
 }
 
+/// The material with its hardening Voce terms stretched by `factor`, at the same first slope or a gentler one.
+fn straightened(material: &Material, factor: f64) -> Material {
+    let (props, values) = (material.props(), material.values_at(0.0));
+    let (q, b) = (material.constant("Q", 0.0), material.constant("b", 0.0));
+    let slots = props.model.spec().slots(props.constants.shape).zip(&values);
+    let stretched = slots.map(|((constant, term), &value)| match constant.name {
+        "Q" if q[term] > 0.0 => value * factor,
+        "b" if q[term] > 0.0 => b[term].min(10.0) / factor,
+        _ => value,
+    });
+    Material::new(props.model, props.settings, props.constants.shape, &stretched.collect::<Vec<_>>()).unwrap()
+}
+
 /// Calls from one virgin point on, each from the state that the last one left.
 fn walk(seed: u64, published: &[(&str, Material)]) -> Tally {
     let mut random = Random::new(seed);
@@ -100,6 +113,10 @@ fn walk(seed: u64, published: &[(&str, Material)]) -> Tally {
         kind @ 0..5 => ("random", random.material(ModelId::ALL[kind])),
         _ => published[random.0.usize(..published.len())].clone(),
     };
+    // Every third walk also meets nearly linear hardening, and increments down to rounding size.
+    let is_fine = seed.is_multiple_of(3) && !HARD_SEEDS.contains(&seed);
+    let material =
+        if is_fine && name == "random" { straightened(&material, random.log_uniform(1.0, 1e9)) } else { material };
     let (direct, shear) = ELEMENTS[random.0.usize(..ELEMENTS.len())];
     let element = Element::new(direct, shear).unwrap();
     let range = material.props().constants.table.range().unwrap_or((300.0, 800.0));
@@ -107,7 +124,8 @@ fn walk(seed: u64, published: &[(&str, Material)]) -> Tally {
         (Caller::new(&material).in_element(element), random.uniform(range.0, range.1), Tally::default());
     let sampled = random.0.u64(..CALLS_A_WALK);
     for call in 0..CALLS_A_WALK {
-        let size = if random.chance(0.5) { random.log_uniform(1e-12, 0.1) } else { random.log_uniform(1e-4, 0.1) };
+        let least = if is_fine { 1e-22 } else { 1e-12 };
+        let size = if random.chance(0.5) { random.log_uniform(least, 0.1) } else { random.log_uniform(1e-4, 0.1) };
         let strain = &random.strain(size)[..element.size()];
         let duration = if random.chance(0.05) { 0.0 } else { random.log_uniform(1e-9, 1e6) };
         let heat = [temperature, if random.chance(0.15) { random.uniform(range.0, range.1) } else { temperature }];

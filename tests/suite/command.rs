@@ -96,13 +96,24 @@ fn a_card_read_back_has_the_same_constants() {
     let mut random = Random::new(3);
     let randoms = flowrule::model::ModelId::ALL.iter().map(|&model| ("random", random.material(model)));
     for (name, material) in all_materials().into_iter().chain(randoms.collect::<Vec<_>>()) {
+        let material = material.with_increment_tolerance(2e-3).unwrap();
         for solver in [Solver::Abaqus, Solver::Calculix, Solver::CodeAster, Solver::Json] {
             let folder = folder_with(&[("card", &card(&material, "m", solver).unwrap())]);
             let back = Material::parse("back", &succeeded(flowrule(folder.path(), &["import", "card"]))).unwrap();
-            let [before, after] = [&material, &back].map(|material| material.props().encode());
+            let [before, after] = [&material, &back].map(Material::encode);
             assert_eq!(before.len(), after.len(), "{name}");
             approx::assert_relative_eq!(before[..], after[..], max_relative = 1e-13, epsilon = 0.0);
         }
+    }
+}
+
+#[test]
+fn a_name_is_kept_where_the_solver_allows_it_and_a_change_is_told() {
+    for (host, called, is_told) in [("abaqus", "STEEL_4301", false), ("calculix", "@ABAQUS_FLOWRULE@STEEL-4301", true)]
+    {
+        let output = flowrule(&project(""), &["card", "bs11", "--host", host, "--name", "steel_4301"]);
+        assert_eq!(String::from_utf8_lossy(&output.stderr).contains(called), is_told);
+        assert!(succeeded(output).contains(&format!("NAME={called}\n")));
     }
 }
 

@@ -60,6 +60,10 @@ fn deviation(expected: &[Row], results: &[Vec<f64>]) -> f64 {
     }))
 }
 
+fn rows(table: &str) -> Vec<Vec<f64>> {
+    table.lines().skip(1).map(|line| line.split(',').map(|cell| cell.parse().unwrap()).collect()).collect()
+}
+
 fn calculix_results(folder: &Path) -> Vec<Vec<f64>> {
     let row = |((time, strain), (_, stress)): ((f64, Vec<f64>), (f64, Vec<f64>))| {
         [&[time][..], &flowrule::tensor::Sym(strain.try_into().unwrap()).engineering(), &stress].concat()
@@ -76,15 +80,7 @@ fn kratos_agrees_with_the_driver_on_one_element() {
         succeeded(
             outside("KRATOS_PYTHON").arg("job.py").current_dir(&folder).env("OMP_NUM_THREADS", "1").output().unwrap(),
         );
-        let text = fs::read_to_string(folder.path().join("result.csv")).unwrap();
-        let error = deviation(
-            &job.expected,
-            &text
-                .lines()
-                .skip(1)
-                .map(|line| line.split(',').map(|cell| cell.parse().unwrap()).collect())
-                .collect::<Vec<_>>(),
-        );
+        let error = deviation(&job.expected, &rows(&read(&folder, "result.csv")));
         println!("Kratos, {name}: {error:.1e}");
         assert!(error < 2e-3, "{name}: {error:.1e}");
     });
@@ -257,9 +253,9 @@ mod loading_calculix {
             "model = 'chaboche'\nE = 2e5\nnu = 0.3\nyield_stress = 50\nK = 500\nn = 3\nQ = 0\nb = 1\nC = [0, 0]\ngamma = [1, 1]",
         );
         let padded = material(
-            "model = 'perzyna'\nE = 2e5\nnu = 0.3\nyield_stress = 50\nfluidity = 1\noverstress = 'exponential'\nQ = 0\nb = 1",
+            "model = 'perzyna'\nE = 2e5\nnu = 0.3\nyield_stress = 50\nfluidity = 1\nn = 1\nQ = [0, 0, 0, 0]\nb = [1, 1, 1, 1]",
         );
-        assert_eq!(padded.props().encode().len() % 8, 0);
+        assert_eq!(padded.encode().len() % 8, 0);
         let mesh = Mesh::mapped([4, 1, 1], false, |[x, y, z]| [4.0 * x, y, 0.5 * z]);
         let deck = |(card, name): (String, String), step: &str| {
             mesh.deck(&[("END", mesh.on(0, 0.0)), ("TIP", mesh.on(0, 4.0))], &(card + "*DENSITY\n7.8e-9\n"), &name)
@@ -309,20 +305,16 @@ mod loading_calculix {
 }
 
 #[test]
-#[ignore = "needs Python"]
-fn the_code_aster_job_is_python_that_applies_the_load() {
-    let (folder, job) =
-        written(&material("made-up-tmf"), &programme(&format!("temperature = 700\n{MIXED}")), Solver::CodeAster);
-    let output = succeeded(
-        Command::new("python3").arg(project("tests/hosts/aster_stand_in.py")).current_dir(&folder).output().unwrap(),
-    );
-    let calls: Vec<serde_json::Value> = output.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
-    // One analysis for each change of control, each with the ties and six loads, to the end of the load.
-    assert_eq!(calls.len(), 4);
-    assert!(calls.iter().all(|call| call["loads"] == 7 && call["routine"] == "flowrule_aster" && call["states"] == 21));
-    approx::assert_relative_eq!(
-        calls[3]["end"].as_f64().unwrap(),
-        job.expected.last().unwrap().time,
-        max_relative = 1e-4
-    );
+#[ignore = "needs Code_Aster, whose run_aster RUN_ASTER names"]
+fn code_aster_itself_agrees_with_the_driver_row_by_row() {
+    cases(true).par_iter().for_each(|(name, material, load)| {
+        let (folder, job) = written(material, load, Solver::CodeAster);
+        fs::copy(library(), folder.path().join("libflowrule.so")).unwrap();
+        succeeded(outside("RUN_ASTER").arg("job.export").current_dir(&folder).output().unwrap());
+        let results = rows(&read(&folder, "result.csv"));
+        assert!(results.iter().map(|row| row[0]).eq(job.expected.iter().map(|row| row.time)));
+        let error = deviation(&job.expected, &results);
+        println!("Code_Aster, {name}: {error:.1e}");
+        assert!(error < 2e-3, "{name}: {error:.1e}");
+    });
 }

@@ -125,6 +125,40 @@ fn bad_input_asks_for_a_cutback_and_changes_nothing() {
 }
 
 #[test]
+fn a_tiny_increment_leaves_the_stress_where_it_is_however_linear_the_hardening() {
+    for (q, b) in [(8e5, 0.01), (8e9, 1e-6), (8e13, 1e-10)] {
+        let linear =
+            material(&format!("model = 'chaboche'\nE = 2.1e5\nnu = 0.3\nyield_stress = 100\nQ = {q:e}\nb = {b:e}"));
+        assert_eq!(linear.warnings(), [""; 0]);
+        let start = advanced(&Caller::new(&linear), &SHEAR, 1.0, 1);
+        assert_relative_eq!(mises(&start.stress), 100.0 - q * (-b * start.statev[0]).exp_m1(), max_relative = 1e-6);
+        for power in 9..22 {
+            let point = advanced(&start, &SHEAR.map(|x| x * 10f64.powi(-power)), 1.0, 1);
+            assert_relative_eq!(point.stress[3], start.stress[3], max_relative = 1e-6);
+        }
+    }
+}
+
+#[test]
+fn state_that_mapping_left_just_below_zero_is_virgin() {
+    for name in ONE_OF_EACH {
+        let (virgin, mut mapped) = (Caller::new(&material(name)), Caller::new(&material(name)));
+        mapped.statev[0] = -1e-9;
+        let [virgin, mapped] = [virgin, mapped].map(|point| advanced(&point, &SHEAR, 1.0, 1));
+        assert_eq!((virgin.stress, virgin.statev), (mapped.stress, mapped.statev), "{name}");
+    }
+}
+
+#[test]
+fn the_ends_of_the_tolerance_survive_single_precision() {
+    for tolerance in [0.1f32, 1e-9] {
+        let mut point = Caller::new(&material("steel3"));
+        point.props[2] = tolerance.into();
+        assert!(point.call(&SHEAR, 1.0, WARM));
+    }
+}
+
+#[test]
 fn spare_state_variables_and_padding_are_left_alone() {
     for name in ONE_OF_EACH {
         let mut padded = Caller::new(&material(name));
@@ -276,6 +310,7 @@ fn a_missing_or_impossible_temperature_is_refused_unless_the_material_settles_it
     let expected = stress("", 573.0).unwrap();
     assert_relative_eq!(stress("temperature_offset = 273.15", 299.85).unwrap(), expected, max_relative = 1e-9);
     assert_relative_eq!(stress("temperature = 573", f64::NAN).unwrap(), expected, max_relative = 1e-9);
+    assert!(!bar::in_calculix(&material("made-up-tmf"), 2, false).call(&SHEAR, 1.0, [0.0; 2]));
     assert!(
         !Caller::new(&material("made-up-tmf")).call(&SHEAR, 1.0, [f64::NAN; 2])
             && Caller::new(&material("bs11")).call(&SHEAR, 1.0, [f64::NAN; 2])

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 use std::path::Path;
-use std::process::Command;
+use std::process::{Command, Output};
 
 use flowrule::material::Material;
 
@@ -51,6 +51,13 @@ impl Mesh {
         (1..=self.nodes.len()).filter(|&node| (self.nodes[node - 1][axis] - value).abs() < 1e-9).collect()
     }
 
+    /// The model part of a deck for a body with three planes of symmetry, whose set TOP lies at y = `height`.
+    pub fn eighth(&self, height: f64, (card, name): &(String, String)) -> String {
+        let sets =
+            [("X0", self.on(0, 0.0)), ("Y0", self.on(1, 0.0)), ("Z0", self.on(2, 0.0)), ("TOP", self.on(1, height))];
+        self.deck(&sets, card, name) + "*BOUNDARY\nX0, 1, 1\nY0, 2, 2\nZ0, 3, 3\n"
+    }
+
     /// The model part of a CalculiX deck, with `material` as a card and its name.
     pub fn deck(&self, sets: &[(&str, Vec<usize>)], material: &str, name: &str) -> String {
         let mut deck = String::from("*NODE, NSET=NODES\n");
@@ -76,21 +83,22 @@ pub fn calculix_card(material: &Material) -> (String, String) {
 }
 
 /// Runs `job.inp` in `folder`, with the library beside it.
-pub fn run_calculix(mut ccx: Command, folder: &Path, threads: usize) {
+pub fn try_calculix(mut ccx: Command, folder: &Path, threads: usize) -> Output {
     std::fs::copy(library(), folder.join("libFLOWRULE.so")).unwrap();
-    let output = succeeded(
-        ccx.arg("job")
-            .current_dir(folder)
-            .env("LD_LIBRARY_PATH", folder)
-            .env("OMP_NUM_THREADS", threads.to_string())
-            .output()
-            .unwrap(),
-    );
+    let ccx = ccx.arg("job").current_dir(folder).env("LD_LIBRARY_PATH", folder);
+    ccx.env("OMP_NUM_THREADS", threads.to_string()).output().unwrap()
+}
+
+/// The same for a job that must finish. Returns what the library said.
+pub fn run_calculix(ccx: Command, folder: &Path, threads: usize) -> String {
+    let output = try_calculix(ccx, folder, threads);
+    let (said, output) = (String::from_utf8_lossy(&output.stderr).into_owned(), succeeded(output));
     assert!(
         !output.contains("*ERROR") && output.contains("Job finished"),
         "{}",
         &output[output.len().saturating_sub(2000)..]
     );
+    said
 }
 
 /// The time and the first line's last six numbers of each block of `job.dat` that begins with `kind`.
@@ -165,12 +173,7 @@ pub fn notched_in_calculix(
     residual: f64,
 ) -> Vec<AtNotch> {
     let (folder, mesh, (card, name)) = (tempfile::tempdir().unwrap(), Mesh::notched(), calculix_card(material));
-    let mut deck = mesh.deck(
-        &[("X0", mesh.on(0, 0.0)), ("Y0", mesh.on(1, 0.0)), ("Z0", mesh.on(2, 0.0)), ("TOP", mesh.on(1, 10.0))],
-        &card,
-        &name,
-    );
-    deck += "*BOUNDARY\nX0, 1, 1\nY0, 2, 2\nZ0, 3, 3\n";
+    let mut deck = mesh.eighth(10.0, &(card, name));
     for (step, (duration, sign)) in
         [(5.0, 1.0), (10.0, -1.0), (10.0, 1.0), (10.0, -1.0), (10.0, 1.0)].into_iter().enumerate()
     {
