@@ -1,10 +1,10 @@
 //! One material point, under any mix of strain and stress control.
 
 use super::{Leg, Row, Specimen};
-use crate::integrate::{Accuracy, Constants, Failure, Increment, Temperature, update};
+use crate::integrate::{Accuracy, Constants, Failure, Increment, Run, Temperature};
 use crate::material::{Material, Props, Settings};
-use crate::model::{Model, State, Visitor};
-use crate::number::{Differentiable, Plain, Real, same};
+use crate::model::State;
+use crate::number::{Differentiable, Plain, Real, accelerated, same};
 use crate::tensor::Sym;
 
 /// A material point in any kind of number: a fit runs it with derivatives by the constants.
@@ -31,45 +31,27 @@ impl<R: Differentiable<Value = f64, Mask = bool>> Point<R> {
     /// Goes over `leg`, with the constants `values` in place of those of `props`.
     /// Returns the number of implicit steps.
     pub fn advance(&mut self, props: &Props, values: &[R], accuracy: Accuracy, leg: &Leg) -> Result<usize, Failure> {
-        props.model.visit(Advance { point: self, props, values, accuracy, leg })
-    }
-}
-
-struct Advance<'a, R> {
-    point: &'a mut Point<R>,
-    props: &'a Props<'a>,
-    values: &'a [R],
-    accuracy: Accuracy,
-    leg: &'a Leg,
-}
-
-impl<R: Differentiable<Value = f64, Mask = bool>> Visitor for Advance<'_, R> {
-    type Output = Result<usize, Failure>;
-
-    #[inline(never)]
-    fn visit<M: Model>(self) -> Self::Output {
-        let Advance { point, props, values, accuracy, leg } = self;
         // Whoever gives the leg has checked its temperatures.
         let [from, to] = leg.temperature.map(|t| props.temperature(t).map_or(f64::NAN, |(t, _)| t));
-        R::accelerated(
-            #[inline(always)]
-            || {
-                let (control, end) = (leg.control, Sym::from_engineering(leg.target).map(R::of));
-                let load = control.merge(&Sym(leg.target).map(R::of), &(end - point.strain));
-                let temperature = if from == to {
-                    Temperature::Steady(R::of(to))
-                } else {
-                    Temperature::Ramp { from: R::of(from), to: R::of(to) }
-                };
-                let constants = Constants { shape: props.constants.shape, values, table: props.constants.table };
-                let increment = Increment { control, load, duration: leg.duration, temperature };
-                let outcome =
-                    update::<M, R, R>(&constants, same, accuracy, &increment, &mut point.stress, &mut point.state)?;
-                point.strain = control.merge(&(point.strain + outcome.strain.unwrap_or(load)), &end);
-                point.inelastic = point.inelastic + point.state.flow.to_strain();
-                Ok(outcome.steps)
-            },
-        )
+        accelerated!(R, {
+            let (control, end) = (leg.control, Sym::from_engineering(leg.target).map(R::of));
+            let load = control.merge(&Sym(leg.target).map(R::of), &(end - self.strain));
+            let temperature = if from == to {
+                Temperature::Steady(R::of(to))
+            } else {
+                Temperature::Ramp { from: R::of(from), to: R::of(to) }
+            };
+            let constants = Constants { shape: props.constants.shape, values, table: props.constants.table };
+            let increment = Increment { control, load, duration: leg.duration, temperature };
+            let outcome = Run::new(props.model, &constants, accuracy, &increment).update(
+                same,
+                &mut self.stress,
+                &mut self.state,
+            )?;
+            self.strain = control.merge(&(self.strain + outcome.strain.unwrap_or(load)), &end);
+            self.inelastic = self.inelastic + self.state.flow.to_strain();
+            Ok(outcome.steps)
+        })
     }
 }
 
@@ -107,7 +89,7 @@ impl<'a> MaterialPoint<'a> {
 impl Clone for MaterialPoint<'_> {
     fn clone(&self) -> Self {
         let mut point = Point { state: State::default(), ..self.point };
-        point.state.assign(&self.point.state, same);
+        point.state.copy(&self.point.state);
         MaterialPoint { values: self.values.clone(), point, ..*self }
     }
 }

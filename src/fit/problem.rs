@@ -73,7 +73,7 @@ impl Problem<'_> {
                 (_, false) => 1.0,
             };
         // The integrator's caution with this model is meant for long increments, and a test has many rows.
-        let tolerance = (tolerance * if self.model == ModelId::AbdelKarimOhno { 30.0 } else { 1.0 }).min(0.1);
+        let tolerance = (tolerance * if self.model == ModelId::AbdelKarimOhno { 10.0 } else { 1.0 }).min(0.1);
         let (accuracy, mut point) =
             (Accuracy { tolerance, controls_work: false, max_steps: 100_000 }, Point::new(&props));
         let mut responses = Vec::with_capacity(selection.legs.len() * channels.len());

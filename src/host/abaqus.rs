@@ -22,8 +22,13 @@ impl Host for Abaqus {
     #[inline(always)]
     unsafe fn situation(arguments: &Arguments<i32>) -> Result<Situation, Fault> {
         unsafe {
-            let (step, rotation, is_new_load) = (arguments.step(), arguments.rotation()?, arguments.opens_step());
-            Ok(Situation { is_elastic: step.perturbation, rotation, is_new_load, is_special: step.nlgeom })
+            let (step, turns, is_new_load) = (arguments.step(), arguments.turns(), arguments.opens_step());
+            Ok(Situation {
+                is_elastic: step.perturbation,
+                turns,
+                context: Context { is_new_load, ..Context::default() },
+                is_special: step.nlgeom,
+            })
         }
     }
 

@@ -10,10 +10,7 @@ use std::sync::{Mutex, Once, PoisonError};
 
 use super::steering::{Attempt, Refusal};
 use crate::point::fault::{line, warn};
-use crate::point::path_error::PathError;
-
-/// The error beyond which the user is told, if the material has no `increment_tolerance`.
-const LIMIT: f64 = 5e-3;
+use crate::point::path_error::{PathError, limit};
 
 /// An integration point. Where a host does not number them, their `p` at the start tells most apart.
 #[derive(Clone, Copy, PartialEq)]
@@ -43,11 +40,6 @@ struct Suspects {
 static SUSPECTS: Mutex<Suspects> = Mutex::new(Suspects { trial: None, fading: None });
 static ARMED: AtomicBool = AtomicBool::new(false);
 static TOLD: AtomicBool = AtomicBool::new(false);
-
-#[inline(always)]
-pub(super) fn limit(increment_tolerance: f64) -> f64 {
-    if increment_tolerance > 0.0 { increment_tolerance } else { LIMIT }
-}
 
 /// Whether every call has to be [noted](note), and not only those beyond the limit.
 #[inline(always)]

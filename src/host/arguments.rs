@@ -80,22 +80,6 @@ impl Extras {
 
 pub(super) const IDENTITY: [f64; 9] = [1., 0., 0., 0., 1., 0., 0., 0., 1.];
 
-#[inline(never)]
-fn rotation(drot: &[f64; 9]) -> Result<Option<Rotation>, Fault> {
-    // A caller that leaves DROT at zero means no rotation.
-    if *drot == [0.0; 9] || *drot == IDENTITY {
-        return Ok(None);
-    }
-    let rows: Rotation = [0, 1, 2].map(|i| [drot[i], drot[i + 3], drot[i + 6]]);
-    let orthogonal =
-        (0..9).all(|k| ((0..3).map(|j| rows[k / 3][j] * rows[k % 3][j]).sum::<f64>() - IDENTITY[k]).abs() < 1e-5);
-    match orthogonal {
-        true => Ok(Some(rows)),
-        false if drot.iter().all(|x| x.is_finite()) => Err(Fault::Rotation),
-        false => Err(Fault::NotFinite("DROT")),
-    }
-}
-
 /// What JSTEP says.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Step {
@@ -121,15 +105,11 @@ impl Arguments<i32> {
         Step { procedure, nlgeom: is_flagged && nlgeom == 1, perturbation: is_flagged && perturbation == 1 }
     }
 
-    /// DROT, unless it is no turn at all.
+    /// Whether DROT is anything but the identity.
     #[inline(always)]
-    pub unsafe fn rotation(&self) -> Result<Option<Rotation>, Fault> {
-        match unsafe { self.drot.cast::<[f64; 9]>().as_ref() } {
-            Some(drot) if drot.iter().zip(IDENTITY).fold(0, |bits, (a, b)| bits | a.to_bits() ^ b.to_bits()) != 0 => {
-                rotation(drot)
-            }
-            _ => Ok(None),
-        }
+    pub unsafe fn turns(&self) -> bool {
+        let drot = unsafe { self.drot.cast::<[f64; 9]>().as_ref() };
+        drot.is_some_and(|drot| drot.iter().zip(IDENTITY).fold(0, |bits, (a, b)| bits | a.to_bits() ^ b.to_bits()) != 0)
     }
 
     /// Whether this is the first increment of a step that follows another, in a host that has steps.
@@ -140,6 +120,24 @@ impl Arguments<i32> {
 }
 
 impl<I: Copy + Into<i64>> Arguments<I> {
+    /// DROT, unless it is no turn at all.
+    #[inline(never)]
+    pub unsafe fn rotation(&self) -> Result<Option<Rotation>, Fault> {
+        let drot = unsafe { self.drot.cast::<[f64; 9]>().as_ref() }.unwrap_or(&IDENTITY);
+        // A caller that leaves DROT at zero means no rotation.
+        if *drot == [0.0; 9] || *drot == IDENTITY {
+            return Ok(None);
+        }
+        let rows: Rotation = [0, 1, 2].map(|i| [drot[i], drot[i + 3], drot[i + 6]]);
+        let orthogonal =
+            (0..9).all(|k| ((0..3).map(|j| rows[k / 3][j] * rows[k % 3][j]).sum::<f64>() - IDENTITY[k]).abs() < 1e-5);
+        match orthogonal {
+            true => Ok(Some(rows)),
+            false if drot.iter().all(|x| x.is_finite()) => Err(Fault::Rotation),
+            false => Err(Fault::NotFinite("DROT")),
+        }
+    }
+
     /// One of the integers; 0 if it is null.
     #[inline(always)]
     pub unsafe fn integer(&self, pointer: *const I) -> i64 {

@@ -121,9 +121,9 @@ pub unsafe extern "C" fn flowrule_update_finite(
         };
         let (statev, mut answer) = (output("statev", statev, nstatv)?, Answer::default());
         match optional(strain.cast()) {
-            None => call.serve(Context::Continuing, statev, &mut answer),
+            None => call.serve(Context::UNCOUPLED, statev, &mut answer),
             Some(green) => Finite::new(&call, green, |start| start.law_stress(call.stress))?.serve(
-                Context::Continuing,
+                Context::UNCOUPLED,
                 statev,
                 &mut answer,
             ),

@@ -57,8 +57,13 @@ impl Host for Calculix {
             // A dynamic step opens with calls for the wave speed, whose made-up second must not relax the state.
             let opening = step.procedure == DYNAMIC && optional(arguments.kinc) == Some(0);
             let is_elastic = opening || step.perturbation || matches!(step.procedure, FREQUENCY | BUCKLING);
-            let (rotation, is_new_load) = (arguments.rotation()?, arguments.opens_step());
-            Ok(Situation { is_elastic, rotation, is_new_load, is_special: step.nlgeom })
+            let (turns, is_new_load) = (arguments.turns(), arguments.opens_step());
+            Ok(Situation {
+                is_elastic,
+                turns,
+                context: Context { is_new_load, ..Context::UNCOUPLED },
+                is_special: step.nlgeom,
+            })
         }
     }
 

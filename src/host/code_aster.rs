@@ -21,7 +21,7 @@ impl Host for CodeAster {
 
     #[inline(always)]
     unsafe fn situation(_: &Arguments<i64>) -> Result<Situation, Fault> {
-        Ok(Situation { is_special: true, ..Situation::default() })
+        Ok(Situation { is_special: true, context: Context::UNCOUPLED, ..Situation::default() })
     }
 
     unsafe fn leeway(_: &Arguments<i64>) -> Result<Leeway, Refusal> {
@@ -62,7 +62,7 @@ fn prediction(call: &Call, statev: &[f64]) -> Result<Answer, Fault> {
             let share = (call.duration / last.duration).min(1.0);
             let onward =
                 Call { stress: unscaled, strain: last.strain.map(|x| x * share), want: Want::Tangent, ..*call };
-            if onward.serve(Context::Explicit, &mut copy, &mut answer).is_ok() {
+            if onward.serve(Context::EXPLICIT, &mut copy, &mut answer).is_ok() {
                 return Ok(answer);
             }
         }

@@ -4,6 +4,7 @@ use super::arguments::Arguments;
 use super::serve::{Host, Situation};
 use super::steering::{Leeway, Refusal};
 use crate::point::Fault;
+use crate::point::call::Context;
 
 pub(super) struct Kratos;
 
@@ -14,7 +15,7 @@ impl Host for Kratos {
 
     #[inline(always)]
     unsafe fn situation(arguments: &Arguments<i32>) -> Result<Situation, Fault> {
-        Ok(Situation { rotation: unsafe { arguments.rotation() }?, ..Situation::default() })
+        Ok(Situation { turns: unsafe { arguments.turns() }, context: Context::UNCOUPLED, ..Situation::default() })
     }
 
     unsafe fn leeway(_: &Arguments<i32>) -> Result<Leeway, Refusal> {

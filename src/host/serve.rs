@@ -6,10 +6,9 @@ use super::pointers::{count, input, optional, output};
 use super::steering::{Attempt, Leeway, Refusal};
 use crate::material::Props;
 use crate::point::call::Context;
-use crate::point::path_error::PathError;
+use crate::point::path_error::{PathError, limit};
 use crate::point::quick::{Energies, Quick};
 use crate::point::{Answer, Call, Element, Fault, Status, Want, dump};
-use crate::tensor::Rotation;
 
 /// What a failed call asks the increment to be multiplied by.
 const CUTBACK: f64 = 0.25;
@@ -19,9 +18,9 @@ const CUTBACK: f64 = 0.25;
 pub(super) struct Situation {
     /// Whether it wants only the elastic response.
     pub is_elastic: bool,
-    /// The rigid rotation of this increment, unless it is none.
-    pub rotation: Option<Rotation>,
-    pub is_new_load: bool,
+    /// Whether DROT is a rigid rotation of this increment, other than none.
+    pub turns: bool,
+    pub context: Context,
     /// Whether [`Host::update`] has more to do than run the law.
     pub is_special: bool,
 }
@@ -55,20 +54,23 @@ impl<I: Copy + Into<i64>> Arguments<I> {
     /// Serves one call. The pointers must be valid as the host's manual says, or null.
     #[inline(always)]
     pub unsafe fn serve<H: Host<Integer = I>>(&self) -> Status {
-        let answer = || unsafe {
-            let (element, situation) = (self.element()?, H::situation(self)?);
-            let is_ordinary = !situation.is_elastic && situation.rotation.is_none() && !situation.is_special;
-            if element == Element::SOLID && is_ordinary && !alarm::is_armed() && self.quickly(&situation).is_some() {
-                return Ok(());
+        unsafe {
+            let is_solid = [self.ndi, self.nshr, self.ntens].map(|count| self.integer(count)) == [3, 3, 6];
+            if let Ok(Situation { is_elastic: false, turns: false, is_special: false, context }) = H::situation(self)
+                && is_solid
+                && !alarm::is_armed()
+                && self.quickly(context.is_new_load).is_some()
+            {
+                return Status::Ok;
             }
-            self.in_full::<H>(element, &situation)
-        };
-        answer().map_or_else(|fault| unsafe { self.refuse(fault) }, |()| Status::Ok)
+            // A copy, so that the arguments are gathered in memory only on this path.
+            Self::in_full::<H>(&{ *self })
+        }
     }
 
     /// Serves the call if it is of the simplest kind. Otherwise nothing is written.
     #[inline(always)]
-    unsafe fn quickly(&self, situation: &Situation) -> Option<()> {
+    unsafe fn quickly(&self, is_new_load: bool) -> Option<()> {
         unsafe {
             let props = input("", self.props, self.integer(self.nprops).try_into().ok()?).ok()?;
             let model = Props::model(props).ok()?;
@@ -77,7 +79,7 @@ impl<I: Copy + Into<i64>> Arguments<I> {
                 props,
                 strain: self.dstran.cast::<[f64; 6]>().as_ref()?,
                 duration: optional(self.dtime)?,
-                is_new_load: situation.is_new_load,
+                is_new_load,
                 stress: self.stress.cast::<[f64; 6]>().as_mut()?,
                 statev: output("", self.statev, self.integer(self.nstatv).try_into().ok()?).ok()?,
                 tangent: self.ddsdde.cast::<[[f64; 6]; 6]>().as_mut()?,
@@ -90,17 +92,21 @@ impl<I: Copy + Into<i64>> Arguments<I> {
     }
 
     #[inline(never)]
-    unsafe fn in_full<H: Host<Integer = I>>(&self, element: Element, situation: &Situation) -> Result<(), Fault> {
-        // A branch of its own, so that the commonest element's loops are unrolled.
-        match element {
-            Element::SOLID => unsafe { self.answer::<H>(Element::SOLID, situation) },
-            element => unsafe { self.answer::<H>(element, situation) },
-        }
+    unsafe fn in_full<H: Host<Integer = I>>(&self) -> Status {
+        let answer = || unsafe {
+            match (self.element()?, H::situation(self)?) {
+                // A branch of its own, so that the commonest element's loops are unrolled.
+                (Element::SOLID, situation) => self.answer::<H>(Element::SOLID, &situation),
+                (element, situation) => self.answer::<H>(element, &situation),
+            }
+        };
+        answer().map_or_else(|fault| unsafe { self.refuse(fault) }, |()| Status::Ok)
     }
 
     #[inline(always)]
     unsafe fn answer<H: Host<Integer = I>>(&self, element: Element, situation: &Situation) -> Result<(), Fault> {
         unsafe {
+            let rotation = if situation.turns { self.rotation()? } else { None };
             let start = optional(self.temp).unwrap_or(f64::NAN);
             let mut call = Call {
                 props: input("PROPS", self.props, count("NPROPS", self.nprops)?)?,
@@ -109,7 +115,7 @@ impl<I: Copy + Into<i64>> Arguments<I> {
                 strain: element.expand(input("DSTRAN", self.dstran, element.size())?),
                 duration: optional(self.dtime).ok_or(Fault::Null("DTIME"))?,
                 temperature: [start, start + optional(self.dtemp).unwrap_or(0.0)],
-                rotation: situation.rotation.as_ref(),
+                rotation: rotation.as_ref(),
                 want: match situation.is_elastic {
                     true => Want::Elastic,
                     false if self.ddsdde.is_null() => Want::Stress,
@@ -117,12 +123,11 @@ impl<I: Copy + Into<i64>> Arguments<I> {
                 },
             };
             let statev = output("STATEV", self.statev, count("NSTATV", self.nstatv)?)?;
-            let context = if situation.is_new_load { Context::NewLoad } else { Context::Continuing };
             let (p, mut answer) = (statev.first().copied().unwrap_or(0.0), Answer::default());
-            match H::update(self, &mut call, context, statev, &mut answer) {
+            match H::update(self, &mut call, situation.context, statev, &mut answer) {
                 Ok(error) => {
                     self.write(element, &answer);
-                    if alarm::is_armed() || error.cautious > alarm::limit(error.tolerance) {
+                    if alarm::is_armed() || error.cautious > limit(error.tolerance) {
                         self.watch::<H>(&error, call.duration, p);
                     }
                     Ok(())

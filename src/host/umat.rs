@@ -37,7 +37,7 @@ pub unsafe extern "C" fn umat_(
         stress, statev, ddsdde, extras, stran, dstran, time, dtime, temp, dtemp, cmname, ndi, nshr, ntens, nstatv,
         props, nprops, drot, pnewdt, dfgrd0, noel, npt, layer, kspt, jstep, kinc,
     };
-    unsafe { serve_abaqus(&arguments) };
+    unsafe { serve_abaqus(arguments) };
 }
 
 /// The same as `umat_`, with a status, for a wrapper that is itself called UMAT.
@@ -60,19 +60,23 @@ pub unsafe extern "C" fn flowrule_abaqus(
         stress, statev, ddsdde, extras, stran, dstran, time, dtime, temp, dtemp, cmname, ndi, nshr, ntens, nstatv,
         props, nprops, drot, pnewdt, dfgrd0, noel, npt, layer, kspt, jstep, kinc,
     };
-    unsafe { serve_abaqus(&arguments) }
+    unsafe { serve_abaqus(arguments) }
 }
 
 /// Serves the three hosts that share Abaqus' call.
-#[inline(never)]
-unsafe fn serve_abaqus(arguments: &Arguments<i32>) -> Status {
-    traps::masked_if_set(|| unsafe {
-        match () {
-            () if arguments.pnewdt.is_null() => arguments.serve::<Kratos>(),
-            () if calculix::is_calling(arguments) => arguments.serve::<Calculix>(),
-            () => arguments.serve::<Abaqus>(),
+#[inline(always)]
+unsafe fn serve_abaqus(arguments: Arguments<i32>) -> Status {
+    #[inline(always)]
+    unsafe fn serve(arguments: &Arguments<i32>) -> Status {
+        unsafe {
+            match () {
+                () if arguments.pnewdt.is_null() => arguments.serve::<Kratos>(),
+                () if calculix::is_calling(arguments) => arguments.serve::<Calculix>(),
+                () => arguments.serve::<Abaqus>(),
+            }
         }
-    })
+    }
+    if traps::are_masked() { unsafe { serve(&arguments) } } else { traps::masked(move || unsafe { serve(&arguments) }) }
 }
 
 /// The UMAT of Code_Aster, whose integers have 64 bits.

@@ -63,6 +63,10 @@ impl Control {
     /// The same, in the turned basis.
     #[inline(always)]
     pub(super) fn respond<R: Real>(&self, elasticity: &Elasticity<R>, given: &Sym<R>) -> Stress<R> {
+        if *self == Control::STRAIN {
+            let bulk = elasticity.two_g * (1.0 / 3.0) + elasticity.lambda;
+            return Stress { dev: Dev::from_stress(given) * elasticity.two_g, mean: given.trace() * bulk };
+        }
         let Stress { dev, mean } = Stress::new(&self.stress(elasticity, given));
         Stress { dev: dev.turned(self.axis()), mean }
     }

@@ -5,10 +5,11 @@
 //! numbers, it gives the derivative of all that.
 
 mod adapt;
-mod blind_spots;
 mod breaks;
 mod constants;
 mod control;
+mod equations;
+mod estimate;
 mod path;
 mod root;
 mod single;
@@ -23,6 +24,7 @@ pub use breaks::is_smooth_between;
 pub use constants::{Constants, Table};
 pub use control::Control;
 pub use single::{Linearised, single_step};
+pub(crate) use update::Run;
 pub use update::{Effort, update, update_together};
 
 use crate::model::Elasticity;

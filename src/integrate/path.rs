@@ -3,9 +3,9 @@
 use arrayvec::ArrayVec;
 
 use super::{Constants, Control, Increment, Table, Temperature};
-use crate::model::{Clock, Elasticity, Law, MAX_CONSTANTS, Model, Shape, State, Stiffness};
-use crate::number::{Plain, Real};
-use crate::tensor::{Stress, Sym};
+use crate::model::{Clock, Elasticity, MAX_CONSTANTS, Model, Shape, State, Stiffness, Variable};
+use crate::number::{Differentiable, Plain, Real, accelerated};
+use crate::tensor::{Dev, Stress, Sym};
 
 /// Inelastic strains an increment: below the first nothing happens, above the second all at once.
 const SLOWEST: f64 = -46.0;
@@ -17,8 +17,95 @@ pub(super) fn clock<R: Real>(span: R, duration: f64, log_duration: f64) -> Clock
     Clock { span, dt: span * duration, slowest: SLOWEST - log_duration, fastest: FASTEST - log_duration }
 }
 
+/// A question to the flow rule; see [`FlowRule`](crate::model::FlowRule).
+#[derive(Clone, Copy)]
+pub(super) enum Query<R> {
+    ElasticRadius,
+    Radius(R),
+    LogRate(R),
+    LogLimit,
+    CriticalRadius(usize),
+}
+
+/// All that the integrator asks of a model. Each works at the temperature where `path` stands.
+pub(super) trait Equations<R: Differentiable> {
+    /// What kind of law it is.
+    fn traits(&self, path: &Path<R>, state: &State<R>) -> Traits;
+
+    /// One implicit step, to where `path` stands. Returns whether it had a solution.
+    fn step(&self, path: &Path<R>, clock: &Clock<R>, state: &mut State<R>, hint: &mut R::Value) -> R::Mask;
+
+    /// A law without a limiting rate gives an infinite one.
+    fn ask(&self, path: &Path<R>, state: &State<R>, query: &Query<R>) -> R;
+
+    /// The same on values alone.
+    fn ask_value(&self, path: &Path<R>, state: &State<R>, query: &Query<R::Value>) -> R::Value;
+
+    /// See [`Law::modulus`](crate::model::Law::modulus).
+    fn modulus(&self, path: &Path<R>, index: usize) -> R;
+
+    /// See [`Law::admit`](crate::model::Law::admit).
+    fn admit(&self, path: &Path<R>, state: &mut State<R>);
+}
+
+/// A way to look at numbers. Derivatives are needed only where a choice is no plain yes or no.
+pub(super) trait Lens<R: Differentiable>: Copy {
+    type Number: Real;
+    fn see(x: R) -> Self::Number;
+    fn ask(path: &Path<R>, state: &State<R>, query: Query<Self::Number>) -> Self::Number;
+}
+
+/// Without their derivatives.
+#[derive(Clone, Copy)]
+pub(super) struct Values;
+
+impl<R: Differentiable> Lens<R> for Values {
+    type Number = R::Value;
+    #[inline(always)]
+    fn see(x: R) -> R::Value {
+        x.value()
+    }
+    #[inline(always)]
+    fn ask(path: &Path<R>, state: &State<R>, query: Query<R::Value>) -> R::Value {
+        path.ask_value(state, query)
+    }
+}
+
+/// With them.
+#[derive(Clone, Copy)]
+pub(super) struct Whole;
+
+impl<R: Differentiable> Lens<R> for Whole {
+    type Number = R;
+    #[inline(always)]
+    fn see(x: R) -> R {
+        x
+    }
+    #[inline(always)]
+    fn ask(path: &Path<R>, state: &State<R>, query: Query<R>) -> R {
+        path.ask(state, query)
+    }
+}
+
+/// What kind of law the equations are; see [`Law`](crate::model::Law).
+#[derive(Clone, Copy, Default)]
+pub(super) struct Traits {
+    pub is_viscous: bool,
+    pub recovers: bool,
+    pub is_fully_implicit: bool,
+    pub is_kinematic: bool,
+    pub has_limit: bool,
+    pub has_surfaces: bool,
+    pub smoothness: f64,
+    pub has_temperature: bool,
+    pub variables: &'static [Variable],
+}
+
 /// An increment, at the share `t` of it where [`move_to`](Path::move_to) last left it.
-pub(super) struct Path<R: Real> {
+pub(super) struct Path<'a, R: Differentiable> {
+    pub equations: &'static dyn Equations<R>,
+    pub traits: Traits,
+    pub table: Table<'a>,
     pub shape: Shape,
     pub control: Control,
     /// The constants now, and again without their derivatives.
@@ -27,27 +114,33 @@ pub(super) struct Path<R: Real> {
     pub temperature: R,
     pub elasticity: Elasticity<R>,
     pub stiffness: Stiffness<R>,
-    /// The stress now, had nothing flowed in this increment.
-    pub unrelaxed: Stress<R>,
+    /// The stress now, had nothing flowed in this increment, is `base + along * change`.
+    base: Stress<R>,
+    change: Stress<R>,
+    along: R,
     pub duration: f64,
     log_duration: f64,
-    load: Load<R>,
+    ramp: Option<Ramp<R>>,
 }
 
-enum Load<R> {
-    /// At one temperature the unrelaxed stress is linear in `t`.
-    Steady { start: Stress<R>, change: Stress<R> },
-    /// Otherwise only the prescribed stresses and elastic strains are.
-    Ramp { start: Sym<R>, change: Sym<R>, from: R, rise: R },
+/// While the temperature changes, only the prescribed stresses and elastic strains are linear in `t`.
+struct Ramp<R> {
+    start: Sym<R>,
+    change: Sym<R>,
+    from: R,
+    rise: R,
 }
 
-impl<R: Real> Path<R> {
+impl<'a, R: Differentiable> Path<'a, R> {
     /// Room for a path, which is too large to be moved once it is filled.
     #[inline(always)]
-    pub fn empty() -> Self {
+    pub fn empty(equations: &'static dyn Equations<R>, table: Table<'a>) -> Self {
         let zero = R::of(0.0);
-        let nothing = Stress::new(&Sym([zero; 6]));
+        let nothing = Stress { dev: Dev::zero(), mean: zero };
         Path {
+            equations,
+            traits: Traits::default(),
+            table,
             shape: Shape::default(),
             control: Control::STRAIN,
             values: ArrayVec::new(),
@@ -55,10 +148,12 @@ impl<R: Real> Path<R> {
             temperature: zero,
             elasticity: Elasticity { young: zero, poisson: zero, two_g: zero, lambda: zero },
             stiffness: Stiffness { three_g: zero, mixed: None },
-            unrelaxed: nothing,
+            base: nothing,
+            change: nothing,
+            along: zero,
             duration: 0.0,
             log_duration: 0.0,
-            load: Load::Steady { start: nothing, change: nothing },
+            ramp: None,
         }
     }
 
@@ -74,9 +169,11 @@ impl<R: Real> Path<R> {
         (self.shape, self.control, self.duration) = (constants.shape, increment.control, increment.duration);
         self.log_duration = Real::ln(increment.duration.max(1e-200));
         for &value in constants.values {
-            self.values.push(lift(value));
+            let value = lift(value);
+            self.values.push(value);
+            self.plain_values.push(Plain::constant(value.value()));
         }
-        self.heat_to(&constants.table, increment.temperature.start());
+        self.heat_to(increment.temperature.start());
 
         let control = self.control;
         let change = if control == Control::STRAIN {
@@ -85,26 +182,21 @@ impl<R: Real> Path<R> {
             control.merge(&(increment.load - *stress), &increment.load)
         };
         let Stress { dev, mean } = Stress::new(stress);
-        self.unrelaxed = Stress { dev: dev.turned(control.axis()), mean };
-        self.load = match increment.temperature {
-            Temperature::Steady(_) => {
-                Load::Steady { start: self.unrelaxed, change: control.respond(&self.elasticity, &change) }
+        self.base = Stress { dev: dev.turned(control.axis()), mean };
+        match increment.temperature {
+            Temperature::Steady(_) => self.change = control.respond(&self.elasticity, &change),
+            Temperature::Ramp { from, to } => {
+                let start = control.merge(stress, &self.elasticity.strain(stress));
+                self.ramp = Some(Ramp { start, change, from, rise: to - from });
             }
-            Temperature::Ramp { from, to } => Load::Ramp {
-                start: control.merge(stress, &self.elasticity.strain(stress)),
-                change,
-                from,
-                rise: to - from,
-            },
-        };
+        }
     }
 
     #[inline(always)]
-    fn heat_to(&mut self, table: &Table, temperature: R) {
-        table.interpolate(temperature, &mut self.values);
-        self.plain_values.clear();
-        for value in &self.values {
-            self.plain_values.push(Plain::constant(value.value()));
+    fn heat_to(&mut self, temperature: R) {
+        self.table.interpolate(temperature, &mut self.values);
+        for &column in self.table.columns {
+            self.plain_values[column as usize - 1] = Plain::constant(self.values[column as usize - 1].value());
         }
         self.temperature = temperature;
         self.elasticity = Elasticity::new(&self.values);
@@ -114,39 +206,27 @@ impl<R: Real> Path<R> {
     /// The temperature at the start and its rise, if it changes.
     #[inline(always)]
     pub fn ramp(&self) -> Option<(R, R)> {
-        match self.load {
-            Load::Steady { .. } => None,
-            Load::Ramp { from, rise, .. } => Some((from, rise)),
-        }
+        self.ramp.as_ref().map(|ramp| (ramp.from, ramp.rise))
     }
 
     /// Goes to the share `t` of the increment, and takes `state` along to the temperature there.
     #[inline(always)]
-    pub fn move_to<M: Model>(&mut self, table: &Table, t: R, state: &mut State<R>) {
-        match &self.load {
-            Load::Steady { start, change } => {
-                self.unrelaxed =
-                    Stress { dev: change.dev.times_plus(t, &start.dev), mean: change.mean.times_plus(t, start.mean) }
-            }
-            Load::Ramp { .. } => self.ramp_to::<M>(table, t, state),
-        }
+    pub fn move_to(&mut self, t: R, state: &mut State<R>) {
+        if self.ramp.is_some() { self.ramp_to(t, state) } else { self.along = t }
     }
 
     #[inline(never)]
-    fn ramp_to<M: Model>(&mut self, table: &Table, t: R, state: &mut State<R>) {
-        R::accelerated(
-            #[inline(always)]
-            || {
-                let Load::Ramp { start, change, from, rise } = self.load else { return };
-                self.heat_to(table, rise.times_plus(t, from));
-                self.unrelaxed = self.control.respond(&self.elasticity, &(start + change * t));
-                let law = self.law::<M>();
-                for (i, (x, modulus)) in state.tensors.iter_mut().zip(&mut state.moduli).enumerate() {
-                    let new = law.modulus(i);
-                    (*x, *modulus) = (*x * (new / *modulus), new);
-                }
-            },
-        )
+    fn ramp_to(&mut self, t: R, state: &mut State<R>) {
+        accelerated!(R, {
+            let Some(Ramp { start, change, from, rise }) = &self.ramp else { return };
+            let (given, temperature) = (*start + *change * t, rise.times_plus(t, *from));
+            self.heat_to(temperature);
+            self.base = self.control.respond(&self.elasticity, &given);
+            for (i, (x, modulus)) in state.tensors.iter_mut().zip(&mut state.moduli).enumerate() {
+                let new = self.equations.modulus(self, i);
+                (*x, *modulus) = (*x * (new / *modulus), new);
+            }
+        })
     }
 
     /// The model's equations at the present temperature.
@@ -158,13 +238,51 @@ impl<R: Real> Path<R> {
     /// The stress now, in `state`.
     #[inline(always)]
     pub fn stress(&self, state: &State<R>) -> Stress<R> {
-        self.stiffness.relax(&self.unrelaxed, &state.flow)
+        let (base, change, t) = (&self.base, &self.change, self.along);
+        let unrelaxed = Stress { dev: change.dev.times_plus(t, &base.dev), mean: change.mean.times_plus(t, base.mean) };
+        self.stiffness.relax(&unrelaxed, &state.flow)
+    }
+
+    /// The back stress `X` of `state`.
+    #[inline(always)]
+    pub fn centre<Q: Real>(&self, state: &State<R>, f: impl Fn(R) -> Q + Copy) -> Dev<Q> {
+        let mut sum = Dev::zero();
+        if self.traits.is_kinematic {
+            for x in &state.tensors {
+                sum = sum + x.map(f);
+            }
+        }
+        sum
+    }
+
+    /// Asks the flow rule now, in `state`.
+    #[inline(always)]
+    pub fn ask(&self, state: &State<R>, query: Query<R>) -> R {
+        self.equations.ask(self, state, &query)
+    }
+
+    /// The same on values alone.
+    #[inline(always)]
+    pub fn ask_value(&self, state: &State<R>, query: Query<R::Value>) -> R::Value {
+        self.equations.ask_value(self, state, &query)
+    }
+
+    /// Brings `state` within its bounds.
+    #[inline(always)]
+    pub fn admit(&self, state: &mut State<R>) {
+        self.equations.admit(self, state)
     }
 
     /// A step over the share `span` of the increment.
     #[inline(always)]
     pub fn clock(&self, span: R) -> Clock<R> {
         clock(span, self.duration, self.log_duration)
+    }
+
+    /// See [`Clock::fastest`].
+    #[inline(always)]
+    pub fn fastest(&self) -> f64 {
+        self.log_rate(FASTEST)
     }
 
     /// The logarithm of the rate that gives `exp(log_strain)` over the whole increment.

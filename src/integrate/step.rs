@@ -8,79 +8,76 @@ use arrayvec::ArrayVec;
 use super::path::Path;
 use super::root::{ROUNDING, Root, Search};
 use crate::model::{Blend, Clock, Flow, FlowRule, Law, Model, Solver, State, Stiffness, Trial};
-use crate::number::{Differentiable, Mask, Plain, Real, TINY};
+use crate::number::{Differentiable, Mask, Plain, Real, TINY, accelerated};
 use crate::tensor::Dev;
 
 /// The search stops at a step this short. The last evaluation takes one more Newton step.
-const LOOSE: f64 = 1e-4;
+const LOOSE: f64 = 5e-4;
 /// If that last step is longer than this, the search crossed a kink and is repeated to the end.
-const SETTLED: f64 = 1e-7;
+const SETTLED: f64 = 5e-7;
 const TIGHT: f64 = 1e-12;
 /// A search that has run to its end may leave this share of the terms: a law's own rounding can be that large.
 const NOISE: f64 = 1e-10;
 
 /// Advances `state` by `clock`, to where `path` stands. `hint` carries the unknown from step to
 /// step, as a first guess only. Returns whether the equation had a solution.
-#[inline(never)]
+#[inline(always)]
 pub(super) fn step<M: Model, R: Differentiable>(
     path: &Path<R>,
-    clock: Clock<R>,
+    &clock: &Clock<R>,
     state: &mut State<R>,
     hint: &mut R::Value,
 ) -> R::Mask {
-    R::accelerated(
-        #[inline(always)]
-        || {
-            let law = path.law::<M>();
-            let trial = Trial { stress: path.stress(state), stiffness: &path.stiffness, clock };
-            let plain = plain::<R>;
-            let mut plain_state = State::default();
-            plain_state.assign(state, plain);
-            let problem = Problem::<M, R::Value> {
-                law: M::law(&path.plain_values, path.shape, plain(path.temperature)),
-                state: &plain_state,
-                trial: Trial {
-                    stress: trial.stress.map(plain),
-                    stiffness: &Stiffness {
-                        three_g: plain(path.stiffness.three_g),
-                        mixed: path.stiffness.mixed.map(|m| m.map(plain)),
-                    },
-                    clock: Clock {
-                        span: plain(clock.span),
-                        dt: plain(clock.dt),
-                        slowest: clock.slowest,
-                        fastest: clock.fastest,
-                    },
+    accelerated!(R, {
+        let law = path.law::<M>();
+        let trial = Trial { stress: path.stress(state), stiffness: &path.stiffness, clock };
+        let plain = plain::<R>;
+        let mut plain_state = State::default();
+        plain_state.assign(state, plain);
+        let problem = Problem::<M, R::Value> {
+            law: M::law(&path.plain_values, path.shape, plain(path.temperature)),
+            state: &plain_state,
+            trial: Trial {
+                stress: trial.stress.map(plain),
+                stiffness: &Stiffness {
+                    three_g: plain(path.stiffness.three_g),
+                    mixed: path.stiffness.mixed.map(|m| m.map(plain)),
                 },
-            };
-            let Some(search) = problem.search(
-                #[inline(always)]
-                |_| *hint,
-            ) else {
-                return R::Mask::splat(true);
-            };
+                clock: Clock {
+                    span: plain(clock.span),
+                    dt: plain(clock.dt),
+                    slowest: clock.slowest,
+                    fastest: clock.fastest,
+                },
+            },
+        };
+        let Some(search) = problem.search(
+            #[inline(always)]
+            |_| *hint,
+        ) else {
+            return R::Mask::splat(true);
+        };
 
-            let mut flow = empty_flow();
-            let finish = Finish { problem: &problem, search, state, trial: &trial, flow: &mut flow };
-            let (root, n, change) = law.stage(state, &trial, finish);
-            *hint = root.x;
+        let mut flow = empty_flow();
+        let finish = Finish { problem: &problem, search, state, trial: &trial, flow: &mut flow };
+        let (root, n, change) = law.stage(state, &trial, finish);
+        *hint = root.x;
 
-            let dp = R::select(root.at_floor, R::of(0.0), flow.dp.settled(change).positive_part());
-            // The work of s - X is taken at the end of the step, that of X by the trapezoid rule.
-            let sum = (trial.stress.dev + state.centre(&law)).dot(&n) + flow.radius.settled(change)
-                - path.stiffness.along(&n).0 * dp;
-            state.work = (sum * 0.5).times_plus(dp, state.work);
-            state.dp = state.dp + dp;
-            state.flow = n.times_plus(dp, &state.flow);
-            for (x, blend) in state.tensors.iter_mut().zip(&flow.tensors) {
-                *x = x.times_plus(blend.keep.settled(change), &(n * blend.gain.settled(change)));
-            }
-            for (scalar, new) in state.scalars.iter_mut().zip(&flow.scalars) {
-                *scalar = new.settled(change);
-            }
-            root.found
-        },
-    )
+        let dp = R::select(root.at_floor, R::of(0.0), flow.dp.settled(change).positive_part());
+        // The work of s - X is taken at the end of the step, that of X by the trapezoid rule.
+        let sum = (trial.stress.dev + state.centre(&law)).dot(&n) + flow.radius.settled(change)
+            - path.stiffness.along(&n).0 * dp;
+        state.work = (sum * 0.5).times_plus(dp, state.work);
+        state.dp = state.dp + dp;
+        state.flow = n.times_plus(dp, &state.flow);
+        for (x, blend) in state.tensors.iter_mut().zip(&flow.tensors) {
+            *x = x.times_plus(blend.keep.settled(change), &(n * blend.gain.settled(change)));
+        }
+        for (scalar, new) in state.scalars.iter_mut().zip(&flow.scalars) {
+            *scalar = new.settled(change);
+        }
+        root.found
+    })
 }
 
 #[inline(always)]
@@ -150,7 +147,10 @@ impl<M: Model, V: Real<Value = V>> Problem<'_, M, V> {
         }
         let hint = hint(&rule);
         if !law.is_viscous() {
-            let reach = excess.at_least(size.value() * 1e-3) * 8.0 / (three_g * trial.clock.span.value());
+            let stiffness = three_g * trial.clock.span.value();
+            let reach = excess.at_least(size.value() * 1e-3) * 8.0 / stiffness;
+            // Without a hint, hardening is taken to be mild.
+            let hint = V::select(zero.below(hint), hint, excess * 0.75 / stiffness);
             return Some(Search {
                 guess: hint.positive_part().at_most(reach * 1e3),
                 floor: zero,

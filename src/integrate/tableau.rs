@@ -6,7 +6,7 @@
 use arrayvec::ArrayVec;
 
 use crate::model::{Kind, State, Variable};
-use crate::number::{Real, TINY, same};
+use crate::number::{Real, TINY, accelerated};
 
 /// The highest order that any tolerance uses.
 pub(super) const MAX_ORDER: usize = 6;
@@ -32,6 +32,7 @@ pub(super) const WEIGHTS: [[f64; MAX_ORDER]; MAX_ORDER] = {
 };
 
 /// What errors are measured against.
+#[derive(Clone, Copy)]
 pub(super) struct Scale<R> {
     /// The stress level.
     pub stress: R,
@@ -44,102 +45,113 @@ pub(super) struct Scale<R> {
 }
 
 /// The end states of the runs.
-pub(super) struct Tableau<R> {
-    pub runs: [State<R>; MAX_ORDER],
+pub(super) struct Tableau<'a, R> {
+    pub runs: [&'a mut State<R>; MAX_ORDER],
 }
 
-impl<R: Real> Tableau<R> {
+impl<R: Real> Tableau<'_, R> {
+    /// Lends `body` an empty one. Its states are too large to be moved into it.
     #[inline(always)]
-    pub fn empty() -> Self {
-        let state = State::default;
-        Tableau { runs: [state(), state(), state(), state(), state(), state()] }
+    pub fn lend<T>(body: impl FnOnce(Tableau<R>) -> T) -> T {
+        let new = State::default;
+        body(Tableau { runs: [&mut new(), &mut new(), &mut new(), &mut new(), &mut new(), &mut new()] })
     }
 
-    /// The distance between the results of `order` and the order below, over the stress level.
-    /// `f` chooses the kind of number: derivatives matter only where the distance steers.
+    /// The distance between the results of `order` and the order below.
     #[inline(never)]
-    pub fn error<Q: Real>(&self, order: usize, scale: &Scale<R>, f: impl Fn(R) -> Q + Copy) -> Q {
-        R::accelerated(
-            #[inline(always)]
-            || {
-                let mut weights = [0.0; MAX_ORDER];
-                for (j, weight) in weights.iter_mut().enumerate() {
-                    *weight = WEIGHTS[order - 1][j] - WEIGHTS[order - 2][j];
-                }
-                let (last, others) = (&self.runs[order - 1], &self.runs[..order - 1]);
-                macro_rules! difference {
-                    ($run:ident => $scalar:expr) => {{
-                        let mut sum = {
-                            let $run = last;
-                            f($scalar)
-                        } * weights[order - 1];
-                        for ($run, &weight) in others.iter().zip(&weights) {
-                            sum = sum + f($scalar) * weight;
-                        }
-                        sum
-                    }};
-                    ($run:ident => squared $tensor:expr) => {{
-                        let mut sum = {
-                            let $run = last;
-                            $tensor.map(f)
-                        }
-                        .scaled(weights[order - 1]);
-                        for ($run, &weight) in others.iter().zip(&weights) {
-                            sum = sum + $tensor.map(f).scaled(weight);
-                        }
-                        sum.dot(&sum)
-                    }};
-                }
-                let (stress, three_g) = (f(scale.stress), f(scale.three_g));
-                let dp = difference!(run => run.dp);
-                let work = difference!(run => run.work) * scale.work_weight / (f(last.dp) + stress / three_g);
-                let mut sum = (difference!(run => squared run.flow) + dp * dp) * (three_g * three_g) + work * work;
-                for i in 0..last.tensors.len() {
-                    sum = sum + difference!(run => squared run.tensors[i]);
-                }
-                let scalars = &scale.variables[scale.variables.len() - last.scalars.len()..];
-                for (i, variable) in scalars.iter().enumerate() {
-                    let mut error = difference!(run => run.scalars[i]);
-                    if variable.kind == Kind::Positive {
-                        error = error * stress / f(last.scalars[i]);
-                    }
-                    sum = error.times_plus(error, sum);
-                }
-                (sum + TINY).sqrt() / stress
-            },
-        )
+    pub fn error<Q: Real>(&self, order: usize, scale: &Scale<Q>, f: impl Fn(R) -> Q + Copy) -> Q {
+        accelerated!(R, {
+            let mut terms = [(&*self.runs[0], 0.0); MAX_ORDER];
+            for (j, term) in terms.iter_mut().enumerate() {
+                *term = (&*self.runs[j], WEIGHTS[order - 1][j] - WEIGHTS[order - 2][j]);
+            }
+            distance(&terms[..order], scale, f)
+        })
     }
 
     /// Sets `state` to the sum of the runs with `weights`, which add up to 1.
-    #[inline(never)]
+    #[inline(always)]
     pub fn combine(&self, weights: &ArrayVec<R, MAX_ORDER>, state: &mut State<R>) {
-        R::accelerated(
-            #[inline(always)]
-            || {
-                // Differences from the first run, so that a state that did not change keeps its bits.
-                let (first, dp_before) = (&self.runs[0], state.dp);
-                state.assign(first, same);
-                for (run, &weight) in self.runs.iter().zip(weights).skip(1) {
-                    add_difference(state, weight, run, first);
-                }
-                state.dp = state.dp.at_least(dp_before);
-            },
-        )
+        // Differences from the first run, so that a state that did not change keeps its bits.
+        let (first, dp_before) = (&*self.runs[0], state.dp);
+        state.copy(first);
+        for (run, &weight) in self.runs.iter().zip(weights).skip(1) {
+            add_difference(state, times(weight), run, Some(first));
+        }
+        state.dp = state.dp.at_least(dp_before);
     }
 }
 
-/// `state += weight * (a - b)`.
+/// The size of a weighted sum of states, over the stress level. The last is the best of them.
+/// `f` chooses the kind of number: derivatives matter only where the distance steers.
 #[inline(always)]
-pub(super) fn add_difference<R: Real>(state: &mut State<R>, weight: R, a: &State<R>, b: &State<R>) {
-    state.dp = (a.dp - b.dp).times_plus(weight, state.dp);
-    state.work = (a.work - b.work).times_plus(weight, state.work);
-    state.flow = (a.flow - b.flow).times_plus(weight, &state.flow);
-    for ((x, a), b) in state.tensors.iter_mut().zip(&a.tensors).zip(&b.tensors) {
-        *x = (*a - *b).times_plus(weight, x);
+pub(super) fn distance<R: Real, Q: Real>(terms: &[(&State<R>, f64)], scale: &Scale<Q>, f: impl Fn(R) -> Q + Copy) -> Q {
+    let [others @ .., (last, own)] = terms else { return Q::of(0.0) };
+    macro_rules! sum {
+        (deviator $($place:tt)*) => {{
+            let mut sum = last.$($place)*.map(f).scaled(*own);
+            for (state, weight) in others {
+                sum = sum + state.$($place)*.map(f).scaled(*weight);
+            }
+            sum.dot(&sum)
+        }};
+        ($($place:tt)*) => {{
+            let mut sum = f(last.$($place)*) * *own;
+            for (state, weight) in others {
+                sum = sum + f(state.$($place)*) * *weight;
+            }
+            sum
+        }};
     }
-    for ((x, &a), &b) in state.scalars.iter_mut().zip(&a.scalars).zip(&b.scalars) {
-        *x = (a - b).times_plus(weight, *x);
+    let (Scale { stress, three_g, .. }, dp) = (*scale, sum!(dp));
+    let work = sum!(work) * scale.work_weight / (f(last.dp) + stress / three_g);
+    let mut sum = (sum!(deviator flow) + dp * dp) * (three_g * three_g) + work * work;
+    for i in 0..last.tensors.len() {
+        sum = sum + sum!(deviator tensors[i]);
     }
+    for (i, variable) in scale.variables[scale.variables.len() - last.scalars.len()..].iter().enumerate() {
+        let mut error = sum!(scalars[i]);
+        if variable.kind == Kind::Positive {
+            // A strength goes as the root of such a variable.
+            error = error * stress / f(last.scalars[i]) * 0.5;
+        }
+        sum = error.times_plus(error, sum);
+    }
+    (sum + TINY).sqrt() / stress
+}
+
+/// `state += weigh(a - b)`, where `b` is `state` itself unless it is given.
+#[inline(always)]
+pub(super) fn add_difference<R: Real>(
+    state: &mut State<R>,
+    weigh: impl Fn(R) -> R + Copy,
+    a: &State<R>,
+    b: Option<&State<R>>,
+) {
+    macro_rules! add {
+        (deviator $($place:tt)*) => {
+            state.$($place)* = (a.$($place)* - b.unwrap_or(state).$($place)*).map(weigh) + state.$($place)*
+        };
+        ($($place:tt)*) => {
+            state.$($place)* = weigh(a.$($place)* - b.unwrap_or(state).$($place)*) + state.$($place)*
+        };
+    }
+    add!(dp);
+    add!(work);
+    add!(deviator flow);
+    for i in 0..state.tensors.len() {
+        add!(deviator tensors[i]);
+    }
+    for i in 0..state.scalars.len() {
+        add!(scalars[i]);
+    }
+}
+
+/// Multiplication by `weight`, which is cheaper if that has no derivatives.
+#[inline(always)]
+pub(super) fn times<R: std::ops::Mul<W, Output = R>, W: Copy>(weight: W) -> impl Fn(R) -> R + Copy {
+    #[inline(always)]
+    move |x| x * weight
 }
 
 #[test]

@@ -1,13 +1,13 @@
 //! The way over one increment, from a stress and a state to the next.
 
 use super::breaks::onset;
-use super::path::Path;
-use super::step::step;
-use super::substep::{Integrator, Weights};
+use super::equations;
+use super::path::{Equations, Path, Query};
+use super::substep::Integrator;
 use super::tableau::Tableau;
-use super::{Accuracy, Constants, Control, Failure, Increment, Outcome, Table};
-use crate::model::{FlowRule, Law, Model, State};
-use crate::number::{Differentiable, Mask, Real};
+use super::{Accuracy, Constants, Control, Failure, Increment, Outcome};
+use crate::model::{Model, ModelId, State};
+use crate::number::{Differentiable, Mask, Real, accelerated};
 use crate::tensor::{Dev, Stress, Sym};
 
 /// Takes `stress` and `state` over `increment`. After a failure they are meaningless.
@@ -23,18 +23,7 @@ pub fn update<M: Model, K: Copy, R: Differentiable<Value = f64, Mask = bool>>(
     stress: &mut Sym<R>,
     state: &mut State<R>,
 ) -> Result<Outcome<R>, Failure> {
-    let (mut path, table) = (Path::empty(), &constants.table);
-    path.begin(constants, lift, increment, stress);
-    let (start, strain_before) = enter::<M, R>(&mut path, table, stress, state);
-    let steps = if stays_elastic::<M, R>(&path, state, &start, accuracy.tolerance) {
-        0
-    } else if accuracy.tolerance == 0.0 {
-        one_step::<M, R>(&path, &start, state).then_some(1).ok_or(Failure::NoSolution { reached: 0.0 })?
-    } else {
-        sub_steps::<M, R>(&mut path, table, accuracy, state)?
-    };
-    let strain = leave::<M, R>(&path, increment, strain_before, stress, state);
-    Ok(Outcome { elasticity: path.elasticity.values(), strain, steps })
+    Run { equations: equations::of::<M, R>(), constants, accuracy, increment }.update(lift, stress, state)
 }
 
 /// How much to try for points that are taken together.
@@ -59,49 +48,109 @@ pub fn update_together<M: Model, K: Copy, R: Differentiable>(
     stress: &mut Sym<R>,
     state: &mut State<R>,
 ) -> (R::Mask, Option<Sym<R>>) {
-    let (mut path, table) = (Path::empty(), &constants.table);
-    path.begin(constants, lift, increment, stress);
-    let (start, strain_before) = enter::<M, R>(&mut path, table, stress, state);
-    let settled = if effort == Effort::Elastic || is_frozen::<M, R>(&path) {
-        stays_elastic::<M, R>(&path, state, &start, accuracy.tolerance)
-    } else if accuracy.tolerance == 0.0 {
-        one_step::<M, R>(&path, &start, state)
-    } else {
-        one_sub_step::<M, R>(&mut path, table, accuracy, state)
-    };
-    (settled, leave::<M, R>(&path, increment, strain_before, stress, state))
+    Run { equations: equations::of::<M, R>(), constants, accuracy, increment }
+        .update_together(lift, effort, stress, state)
+}
+
+/// An increment of a material whose model need not be known as a type.
+pub(crate) struct Run<'a, K, R: Differentiable> {
+    equations: &'static dyn Equations<R>,
+    constants: &'a Constants<'a, K>,
+    accuracy: Accuracy,
+    increment: &'a Increment<R>,
+}
+
+impl<'a, K: Copy, R: Differentiable> Run<'a, K, R> {
+    #[inline(always)]
+    pub fn new(
+        model: ModelId,
+        constants: &'a Constants<'a, K>,
+        accuracy: Accuracy,
+        increment: &'a Increment<R>,
+    ) -> Self {
+        Run { equations: equations::of_model(model), constants, accuracy, increment }
+    }
+
+    /// See [`update`].
+    #[inline(always)]
+    pub fn update(
+        &self,
+        lift: impl Fn(K) -> R,
+        stress: &mut Sym<R>,
+        state: &mut State<R>,
+    ) -> Result<Outcome<R>, Failure>
+    where
+        R: Differentiable<Value = f64, Mask = bool>,
+    {
+        let accuracy = self.accuracy;
+        let mut path = Path::empty(self.equations, self.constants.table);
+        path.begin(self.constants, lift, self.increment, stress);
+        let (start, strain_before) = enter(&mut path, stress, state);
+        let steps = if stays_elastic(&path, state, &start, accuracy.tolerance) {
+            0
+        } else if accuracy.tolerance == 0.0 {
+            one_step(&path, &start, state).then_some(1).ok_or(Failure::NoSolution { reached: 0.0 })?
+        } else {
+            sub_steps(&mut path, accuracy, state)?
+        };
+        let strain = leave(&path, self.increment, strain_before, stress, state);
+        Ok(Outcome { elasticity: path.elasticity.values(), strain, steps })
+    }
+
+    /// See [`update_together`].
+    #[inline(always)]
+    pub fn update_together(
+        &self,
+        lift: impl Fn(K) -> R,
+        effort: Effort,
+        stress: &mut Sym<R>,
+        state: &mut State<R>,
+    ) -> (R::Mask, Option<Sym<R>>) {
+        let accuracy = self.accuracy;
+        let mut path = Path::empty(self.equations, self.constants.table);
+        path.begin(self.constants, lift, self.increment, stress);
+        let (start, strain_before) = enter(&mut path, stress, state);
+        let settled = if effort == Effort::Elastic || is_frozen(&path) {
+            stays_elastic(&path, state, &start, accuracy.tolerance)
+        } else if accuracy.tolerance == 0.0 {
+            one_step(&path, &start, state)
+        } else {
+            one_sub_step(&mut path, accuracy, state)
+        };
+        (settled, leave(&path, self.increment, strain_before, stress, state))
+    }
 }
 
 /// Makes `state` ready, and moves `path` from its start to its end. Returns the stress at the
 /// start, and under mixed control the elastic strain there.
 #[inline(always)]
-fn enter<M: Model, R: Real>(
+fn enter<R: Differentiable>(
     path: &mut Path<R>,
-    table: &Table,
     stress: &Sym<R>,
     state: &mut State<R>,
 ) -> (Stress<R::Value>, Option<Sym<R>>) {
     let zero = R::of(0.0);
     (state.p0, state.dp, state.flow, state.work) = (state.p(), zero, Dev::zero(), zero);
-    path.law::<M>().admit(state);
+    path.traits = path.equations.traits(path, state);
+    path.admit(state);
     state.moduli.clear();
     if path.ramp().is_some() {
         for i in 0..state.tensors.len() {
-            state.moduli.push(path.law::<M>().modulus(i));
+            state.moduli.push(path.equations.modulus(path, i));
         }
     }
     turn(state, path.control.axis());
     let start = (
-        path.unrelaxed.map(R::value),
+        path.stress(state).map(R::value),
         if path.control == Control::STRAIN { None } else { Some(path.elasticity.strain(stress)) },
     );
-    path.move_to::<M>(table, R::of(1.0), state);
+    path.move_to(R::of(1.0), state);
     start
 }
 
 /// Sets `stress` to that at the end. Under mixed control, returns the change of strain.
 #[inline(always)]
-fn leave<M: Model, R: Real>(
+fn leave<R: Differentiable>(
     path: &Path<R>,
     increment: &Increment<R>,
     strain_before: Option<Sym<R>>,
@@ -111,7 +160,7 @@ fn leave<M: Model, R: Real>(
     let (Stress { dev, mean }, control) = (path.stress(state), &increment.control);
     *stress = Stress { dev: dev.turned(3 - control.axis()), mean }.tensor();
     turn(state, 3 - control.axis());
-    path.law::<M>().admit(state);
+    path.admit(state);
     let before = strain_before?;
     *stress = control.merge(&increment.load, stress);
     Some(control.merge(&(path.elasticity.strain(stress) - before + state.flow.to_strain()), &increment.load))
@@ -129,29 +178,27 @@ fn turn<R: Real>(state: &mut State<R>, axis: usize) {
 
 /// In no time, a viscous law is elastic.
 #[inline(always)]
-fn is_frozen<M: Model, R: Real>(path: &Path<R>) -> bool {
-    path.law::<M>().is_viscous() && path.duration < 1e-200
+fn is_frozen<R: Differentiable>(path: &Path<R>) -> bool {
+    path.traits.is_viscous && path.duration < 1e-200
 }
 
 /// Whether nothing happens on the way from `start` to where `path` stands.
 #[inline(always)]
-fn stays_elastic<M: Model, R: Real>(
+fn stays_elastic<R: Differentiable>(
     path: &Path<R>,
     state: &State<R>,
     start: &Stress<R::Value>,
     tolerance: f64,
 ) -> R::Mask {
-    let law = path.law::<M>();
-    if is_frozen::<M, R>(path) || law.recovers() {
-        return R::Mask::splat(is_frozen::<M, R>(path));
+    if is_frozen(path) || path.traits.recovers {
+        return R::Mask::splat(is_frozen(path));
     }
-    let (centre, radius) =
-        (state.centre(&law).map(R::value), law.flow_rule(state, &path.unrelaxed).elastic_radius().value());
-    let end = path.unrelaxed.dev.map(R::value);
+    let (centre, radius) = (path.centre(state, R::value), path.ask_value(state, Query::ElasticRadius));
+    let end = path.stress(state).dev.map(R::value);
     let (before, after) = ((start.dev - centre).norm(), (end - centre).norm());
     // The elastic range is convex, so a straight path with both ends in it stays in it.
     let mut elastic = after.below(radius) & before.below(radius * (1.0 + 1e-12));
-    if !law.is_viscous() {
+    if !path.traits.is_viscous {
         // A stress at rest on the yield surface may be outside it by the error of the last increment.
         // It must still get the elastic tangent: a solver predicts with that, and may be about to unload.
         elastic = elastic
@@ -165,58 +212,57 @@ fn stays_elastic<M: Model, R: Real>(
 
 /// Crosses the increment in one implicit step. Returns whether it had a solution.
 #[inline(always)]
-fn one_step<M: Model, R: Differentiable>(path: &Path<R>, start: &Stress<R::Value>, state: &mut State<R>) -> R::Mask {
-    let (law, start, mut hint) = (path.law::<M>(), start.map(R::constant), R::Value::of(0.0));
+fn one_step<R: Differentiable>(path: &Path<R>, start: &Stress<R::Value>, state: &mut State<R>) -> R::Mask {
+    let mut hint = R::Value::of(0.0);
     if path.ramp().is_some() {
-        law.admit(state);
+        path.admit(state);
     }
-    if law.is_viscous() {
-        hint = law.flow_rule(state, &start).log_rate((start.dev - state.centre(&law)).norm()).value();
+    if path.traits.is_viscous {
+        let radius = (start.dev - path.centre(state, R::value)).norm();
+        hint = path.ask_value(state, Query::LogRate(radius));
     }
-    step::<M, R>(path, path.clock(R::of(1.0)), state, &mut hint)
+    path.equations.step(path, &path.clock(R::of(1.0)), state, &mut hint)
 }
 
 /// Crosses the increment in as many sub-steps as it needs, and counts the implicit steps.
 /// It stands apart, so that only the calls that need the tableau make room for it.
 #[inline(never)]
-fn sub_steps<M: Model, R: Differentiable<Value = f64, Mask = bool>>(
+fn sub_steps<R: Differentiable<Value = f64, Mask = bool>>(
     path: &mut Path<R>,
-    table: &Table,
     accuracy: Accuracy,
     state: &mut State<R>,
 ) -> Result<usize, Failure> {
-    R::accelerated(
-        #[inline(always)]
-        || {
-            let mut tableau = Tableau::empty();
-            let mut integrator = Integrator::<M, R>::new(path, table, &mut tableau, accuracy);
-            integrator.cross(state)?;
-            Ok(integrator.steps)
-        },
+    accelerated!(
+        R,
+        Tableau::lend(
+            #[inline(always)]
+            |tableau| {
+                let mut integrator = Integrator::new(path, tableau, accuracy);
+                integrator.cross(state)?;
+                Ok(integrator.steps)
+            }
+        )
     )
 }
 
 /// Crosses the increment in one sub-step. Returns whether [`sub_steps`] would have done the same.
 #[inline(never)]
-fn one_sub_step<M: Model, R: Differentiable>(
-    path: &mut Path<R>,
-    table: &Table,
-    accuracy: Accuracy,
-    state: &mut State<R>,
-) -> R::Mask {
-    R::accelerated(
-        #[inline(always)]
-        || {
-            let (zero, one) = (R::of(0.0), R::of(1.0));
-            let share = onset::<M, R>(path, table, state, zero, one, accuracy.tolerance);
-            let (mut tableau, mut weights) = (Tableau::empty(), Weights::new());
-            let mut integrator = Integrator::<M, R>::new(path, table, &mut tableau, accuracy);
-            let settled = !integrator.attempt(state, zero, one, &mut weights).below(one)
-                & !(zero.below(share) & share.below(one));
-            if settled.any() {
-                integrator.accept(&weights, one, state);
+fn one_sub_step<R: Differentiable>(path: &mut Path<R>, accuracy: Accuracy, state: &mut State<R>) -> R::Mask {
+    accelerated!(
+        R,
+        Tableau::lend(
+            #[inline(always)]
+            |tableau| {
+                let (zero, one) = (R::of(0.0), R::of(1.0));
+                let share = onset(path, state, zero, one, accuracy.tolerance);
+                let mut integrator = Integrator::new(path, tableau, accuracy);
+                let settled =
+                    !integrator.attempt(state, &zero, &one).below(one) & !(zero.below(share) & share.below(one));
+                if settled.any() {
+                    integrator.accept(&one, state);
+                }
+                settled
             }
-            settled
-        },
+        )
     )
 }

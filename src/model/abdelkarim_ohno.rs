@@ -44,14 +44,28 @@ const SPEC: Spec = Spec {
     absolute_temperature: false,
 };
 
-/// How one back stress stands to the direction of flow.
-struct Alignment<R> {
+/// The factor that takes a back stress, whose square is given, onto its critical `surface`, if it is outside.
+#[inline(always)]
+fn projection<R: Real>(surface: R, square: R) -> Option<R> {
+    let outside = (surface * surface).below(square);
+    if outside.any() { Some(R::select(outside, surface / square.sqrt(), R::of(1.0))) } else { None }
+}
+
+/// A back stress at the start of a step.
+struct Back<R> {
+    surface: R,
     /// `J(X)^2`.
     square: R,
-    /// `X . n`.
+    /// `X . n`, for the `n` of a flow without hardening.
     along: R,
-    /// `gamma mu / eta`.
-    recall: R,
+}
+
+impl<R: Real> Back<R> {
+    /// Its [`projection`] after a `push` in a direction in which it has the part `along`.
+    #[inline(always)]
+    fn projection(&self, along: R, push: R) -> Option<R> {
+        projection(self.surface, push.times_plus(along * 2.0 + push, self.square))
+    }
 }
 
 impl<R: Real> AbdelKarimOhno<'_, R> {
@@ -69,18 +83,46 @@ impl<R: Real> AbdelKarimOhno<'_, R> {
         sum
     }
 
-    /// The factor that projects back stress `index` onto its critical surface, if it is outside.
+    /// `r` of back stress `index`. Linear hardening has one that no stress reaches.
     #[inline(always)]
-    fn projection(&self, index: usize, square: R) -> Option<R> {
-        let (c, gamma) = (self.modulus(index), self.gamma[index]);
-        let outside = (c * c).below(gamma * gamma * square);
-        if outside.any() { Some(R::select(outside, c / (gamma * square.sqrt()), R::of(1.0))) } else { None }
+    fn surface(&self, index: usize) -> R {
+        self.modulus(index) / (self.gamma[index] + 1e-60)
+    }
+
+    /// One step of back stress `index`, of which the part `along` lies in the direction of flow.
+    #[inline(always)]
+    fn back_stress(&self, index: usize, back: &Back<R>, along: R, dp: R, eta_dp: R) -> Blend<R> {
+        let (one, push, mut most) = (R::of(1.0), self.C[index] * dp, self.gamma[index] * eta_dp);
+
+        // Where the projection would undo all of the recall, that is left out.
+        if let Some(factor) = back.projection(along, push) {
+            let margin = (one - factor) / (most * factor + TINY);
+            if R::of(2.0).below(margin).all() {
+                return Blend { keep: factor, gain: push * factor };
+            }
+            most = most * (-margin + 2.0).positive_part().at_most(one);
+        }
+
+        // The cosine is that at the middle of the step. A little blur defines it at X = 0, bounds
+        // the slope of its power at 0, and leaves it exact when X is along n.
+        let (middle, blur) = (push * 0.5 + along, push * 0.1 + self.C[index] * 1e-12);
+        let blur = blur * blur + TINY;
+        let cos_squared = middle.times_plus(middle, blur) / (push.times_plus(along + push * 0.25, back.square) + blur);
+        let recall = most * cos_squared.pow(self.chi * 0.5);
+
+        // Along n the step is exact: ratcheting adds up the least error over many cycles.
+        let (keep, (left, mean)) = (armstrong_frederick(push, recall).keep, recall.decay());
+        let gain = (left - keep).times_plus(along, push * mean);
+        match projection(back.surface, keep * keep.times_plus(back.square, gain * along * 2.0) + gain * gain) {
+            Some(factor) => Blend { keep: keep * factor, gain: gain * factor },
+            None => Blend { keep, gain },
+        }
     }
 }
 
 impl<R: Real> Law<R> for AbdelKarimOhno<'_, R> {
     const DIRECTIONAL: bool = true;
-    const SMOOTHNESS: f64 = 0.03;
+    const SMOOTHNESS: f64 = 0.1;
 
     #[inline(always)]
     fn is_viscous(&self) -> bool {
@@ -102,17 +144,12 @@ impl<R: Real> Law<R> for AbdelKarimOhno<'_, R> {
         // A viscous law flows at a radius above its threshold: take a rate of 1e-4 an increment.
         let typical = if self.is_viscous() { (trial.clock.span / trial.clock.dt * 1e-4).ln() } else { R::of(0.0) };
         let radius = self.overstress(state.p()).radius(typical).positive_part();
-        let (n, reach) = trial.predict(&(trial.stress.dev - state.centre(self)), radius);
+        let relative = trial.stress.dev - state.centre(self);
+        let (n, _) = trial.predict(&relative, radius);
 
-        let mut alignments = ArrayVec::<_, MAX_TERMS>::new();
-        for ((x, &c), &gamma) in state.tensors.iter().zip(self.C).zip(self.gamma) {
-            let (square, along) = (x.dot(x), x.dot(&n));
-            // The cosine is blurred over the distance that X moves in this step. That defines it
-            // at X = 0, bounds the slope of its power at 0, and leaves it exact when X is along n.
-            let blur = c * (reach * 0.2 + 1e-12);
-            let blur = blur * blur + TINY;
-            let cos_squared = along.times_plus(along, blur) / (square + blur);
-            alignments.push(Alignment { square, along, recall: gamma * cos_squared.pow(self.chi * 0.5) });
+        let mut backs = ArrayVec::<_, MAX_TERMS>::new();
+        for (i, x) in state.tensors.iter().enumerate() {
+            backs.push(Back { surface: self.surface(i), square: x.dot(x), along: x.dot(&n) });
         }
         solver.solve(
             #[inline(always)]
@@ -121,16 +158,19 @@ impl<R: Real> Law<R> for AbdelKarimOhno<'_, R> {
                 flow.dp = dp;
                 flow.radius = self.overstress(state.p() + dp).radius(x);
                 let eta_dp = self.eta(state.p() + dp * 0.5) * dp;
-                for (i, (back, &c)) in alignments.iter().zip(self.C).enumerate() {
-                    // Along n the step is exact: ratcheting adds up the least error over many cycles.
-                    let recall = back.recall * eta_dp;
-                    let (keep, (left, mean)) = (armstrong_frederick(c, recall).keep, recall.decay());
-                    let gain = (left - keep).times_plus(back.along, c * dp * mean);
-                    let square = keep * keep.times_plus(back.square, gain * back.along * 2.0) + gain * gain;
-                    flow.tensors.push(match self.projection(i, square) {
-                        Some(factor) => Blend { keep: keep * factor, gain: gain * factor },
-                        None => Blend { keep, gain },
-                    });
+
+                // A back stress that grazes its surface is sensitive to the direction of flow, which the others turn.
+                let (mut drive, mut radius) = (relative, flow.radius.at_least(trial.stiffness.three_g * 1e-16));
+                for ((x, back), &c) in state.tensors.iter().zip(&backs).zip(self.C) {
+                    let mut push = c * dp;
+                    if let Some(factor) = back.projection(back.along, push) {
+                        (drive, push) = (x.times_plus(-factor + 1.0, &drive), push * factor);
+                    }
+                    radius = radius + push;
+                }
+                let (n, _) = trial.stiffness.balance(&drive, radius, dp);
+                for (i, (x, back)) in state.tensors.iter().zip(&backs).enumerate() {
+                    flow.tensors.push(self.back_stress(i, back, x.dot(&n), dp, eta_dp));
                 }
             },
         )
@@ -142,9 +182,17 @@ impl<R: Real> Law<R> for AbdelKarimOhno<'_, R> {
     }
 
     #[inline(always)]
+    fn critical_radius(&self, index: usize) -> Option<R> {
+        Some(self.surface(index))
+    }
+
+    #[inline(always)]
     fn admit(&self, state: &mut State<R>) {
         for (i, x) in state.tensors.iter_mut().enumerate() {
-            if let Some(factor) = self.projection(i, x.dot(x)) {
+            let (size, surface) = (x.map(R::value), self.surface(i).value());
+            if (surface * surface * (1.0 + 1e-13)).below(size.dot(&size)).any()
+                && let Some(factor) = projection(self.surface(i), x.dot(x))
+            {
                 *x = *x * factor;
             }
         }

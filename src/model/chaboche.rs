@@ -60,6 +60,11 @@ impl<R: Real> Law<R> for Chaboche<'_, R> {
     }
 
     #[inline(always)]
+    fn is_fully_implicit(&self) -> bool {
+        !self.recovers()
+    }
+
+    #[inline(always)]
     fn check(&self) -> Result<(), (&'static str, &'static str)> {
         if self.recovers() && self.recovery_rate.len() != self.C.len() {
             return Err(("recovery_rate", "give one recovery_rate for each back stress in C; 0 switches one off"));

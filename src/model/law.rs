@@ -49,6 +49,12 @@ pub trait Law<R: Real> {
         false
     }
 
+    /// Whether [`stage`](Self::stage) is backward Euler's step exactly, with nothing taken from its
+    /// start. Two such steps can then make one of order 2.
+    fn is_fully_implicit(&self) -> bool {
+        false
+    }
+
     /// Rules that tie constants together. The error is the key at fault and the rule.
     fn check(&self) -> Result<(), (&'static str, &'static str)> {
         Ok(())
@@ -64,6 +70,12 @@ pub trait Law<R: Real> {
     #[inline(always)]
     fn modulus(&self, _index: usize) -> R {
         R::of(1.0)
+    }
+
+    /// The radius of the surface that deviator number `index` cannot cross, if there is one.
+    #[inline(always)]
+    fn critical_radius(&self, _index: usize) -> Option<R> {
+        None
     }
 
     /// Brings a state within its bounds. It also turns zeros into the virgin state.
@@ -168,7 +180,24 @@ impl<R: Real> State<R> {
         sum
     }
 
-    /// Becomes `other`, number by number. Unlike a move, it touches only the terms in use.
+    /// Becomes `other`. Unlike a move, it touches only the terms in use.
+    #[inline(always)]
+    pub(crate) fn copy(&mut self, other: &Self) {
+        #[inline(always)]
+        fn list<T: Copy, const CAPACITY: usize>(to: &mut ArrayVec<T, CAPACITY>, from: &ArrayVec<T, CAPACITY>) {
+            to.clear();
+            if !from.is_empty() {
+                _ = to.try_extend_from_slice(from);
+            }
+        }
+        (self.p0, self.dp, self.work) = (other.p0, other.dp, other.work);
+        self.flow = other.flow;
+        list(&mut self.tensors, &other.tensors);
+        list(&mut self.scalars, &other.scalars);
+        list(&mut self.moduli, &other.moduli);
+    }
+
+    /// Becomes `other`, in another kind of number.
     #[inline(always)]
     pub fn assign<Q: Real>(&mut self, other: &State<Q>, f: impl Fn(Q) -> R + Copy) {
         (self.p0, self.dp, self.flow, self.work) = (f(other.p0), f(other.dp), other.flow.map(f), f(other.work));

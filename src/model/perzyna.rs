@@ -54,6 +54,11 @@ impl<R: Real> Law<R> for Perzyna<'_, R> {
     }
 
     #[inline(always)]
+    fn is_fully_implicit(&self) -> bool {
+        true
+    }
+
+    #[inline(always)]
     fn flow_rule(&self, state: &State<R>, _: &Stress<R>) -> impl FlowRule<R> {
         self.rule(state.p(), self.fluidity.ln())
     }

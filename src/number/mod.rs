@@ -21,6 +21,17 @@ pub use dispatch::{PackVisitor, with_best_pack};
 pub use dual::{Differentiable, Dual, One, Plain, Slopes};
 pub use pack::{Pack, Portable};
 
+/// Runs an expression through [`Real::accelerated`].
+macro_rules! accelerated {
+    ($number:ty, $body:expr) => {
+        <$number as $crate::number::Real>::accelerated(
+            #[inline(always)]
+            || $body,
+        )
+    };
+}
+pub(crate) use accelerated;
+
 /// The outcome of a comparison, for each point that a number stands for.
 pub trait Mask: Copy + BitAnd<Output = Self> + BitOr<Output = Self> + Not<Output = Self> {
     /// The same outcome for every point.
@@ -142,8 +153,12 @@ pub trait Real: Copy + Arithmetic<Self> + Arithmetic<f64> + Neg<Output = Self> +
     /// `1 - exp(-z)` for `z >= 0`, with all its digits where `z` is small.
     #[inline(always)]
     fn saturation(self) -> Self {
-        let (left, mean, _) = decay(self.value());
-        self.chain(self.value() * mean, left)
+        let (z, one) = (self.value(), Self::Value::of(1.0));
+        let gone = match z.below(Self::Value::of(0.25)).any() {
+            true => z * decay(z).1,
+            false => one - (-z).exp(),
+        };
+        self.chain(gone, one - gone)
     }
 }
 
@@ -163,6 +178,12 @@ pub const HUGE: f64 = 1e300;
 /// The greatest magnitude among `values`; 0 if there are none.
 pub fn peak(values: &[f64]) -> f64 {
     values.iter().fold(0.0, |peak, x| peak.max(x.abs()))
+}
+
+/// Whether `R` carries derivatives by inputs, and not only that by the unknown.
+#[inline(always)]
+pub(crate) const fn has_slopes<R: Real>() -> bool {
+    size_of::<R>() > 2 * size_of::<R::Value>()
 }
 
 /// The identity, for code that is written over a change of number type.

@@ -108,7 +108,7 @@ impl Batch<'_> {
             want: if self.elastic { Want::Elastic } else { Want::Stress },
         };
         let mut answer = Answer::default();
-        if let Err(fault) = call.serve(Context::Explicit, &mut statev, &mut answer) {
+        if let Err(fault) = call.serve(Context::EXPLICIT, &mut statev, &mut answer) {
             dump::save(&call, &statev, &fault);
             return points.fail(point, fault);
         }

@@ -1,6 +1,5 @@
 //! One call at one material point, in terms common to all hosts.
 
-use std::marker::PhantomData;
 use std::mem::discriminant;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
@@ -9,10 +8,10 @@ use arrayvec::ArrayVec;
 use super::fault::warn;
 use super::path_error::{Bend, Crossed, PathError};
 use super::{Element, Fault};
-use crate::integrate::{Accuracy, Increment, Temperature, update};
+use crate::integrate::{Accuracy, Increment, Run, Temperature};
 use crate::material::{MAX_STATEV, Memory, Props, StateLayout};
 use crate::model::{Elasticity, Law, MAX_CONSTANTS, Model, ModelId, State, Visitor};
-use crate::number::{Differentiable, Dual, Pack, PackVisitor, Plain, Real, with_best_pack};
+use crate::number::{Differentiable, Dual, Pack, PackVisitor, Plain, Real, accelerated, has_slopes, with_best_pack};
 use crate::tensor::{Rotation, Sym};
 
 /// The most implicit steps that one call takes before it asks for a shorter increment:
@@ -94,22 +93,27 @@ pub struct Answer {
     pub steps: usize,
 }
 
-/// Where a call stands in an analysis.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Context {
-    /// The load may go on from the last increment.
-    Continuing,
+/// What a host may know of a call, beyond its arguments.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Context {
     /// The last increment belonged to another load.
-    NewLoad,
+    pub is_new_load: bool,
     /// The increments are an explicit solver's, so short that their path needs no watching.
-    Explicit,
+    pub is_explicit: bool,
+    /// Nobody reads the derivatives by the temperature.
+    pub is_uncoupled: bool,
+}
+
+impl Context {
+    pub const UNCOUPLED: Context = Context { is_new_load: false, is_explicit: false, is_uncoupled: true };
+    pub const EXPLICIT: Context = Context { is_explicit: true, ..Self::UNCOUPLED };
 }
 
 impl Call<'_> {
     /// Updates `statev` and fills `answer`. After a fault `statev` is as it was.
     #[inline]
     pub fn run(&self, statev: &mut [f64], answer: &mut Answer) -> Result<(), Fault> {
-        self.serve(Context::Continuing, statev, answer).map(drop)
+        self.serve(Context::default(), statev, answer).map(drop)
     }
 
     /// The same, with the error of the strain path.
@@ -129,12 +133,12 @@ struct Job<'a> {
     answer: &'a mut Answer,
 }
 
-/// Whether all of `values` are finite: a NaN or an infinity survives the product with zero.
+/// Whether all of `values` are finite: a NaN or an infinity survives in their sum.
 #[inline(always)]
 pub(crate) fn finite(values: &[f64]) -> bool {
-    let (pairs, rest) = values.as_chunks::<2>();
-    let sum = pairs.iter().fold([0.0; 2], |sum, x| [sum[0] + x[0] * 0.0, sum[1] + x[1] * 0.0]);
-    sum[0] + sum[1] + rest.first().map_or(0.0, |x| x * 0.0) == 0.0
+    let (sixes, rest) = values.as_chunks::<6>();
+    let sum = sixes.iter().fold([0.0; 2], |sum, x| [0, 1].map(|i| sum[i] + (x[i] + x[i + 2] + x[i + 4])));
+    (sum[0] + sum[1] + rest.iter().sum::<f64>()).is_finite()
 }
 
 impl Visitor for Job<'_> {
@@ -145,7 +149,7 @@ impl Visitor for Job<'_> {
         let Job { call, context, answer, .. } = self;
         let props = Props::decode_as::<M>(self.model, call.props).map_err(Fault::Props)?;
         let layout = StateLayout::of::<M>(&props);
-        let steering = props.increment_tolerance(call.props).filter(|_| context != Context::Explicit);
+        let steering = props.increment_tolerance(call.props).filter(|_| !context.is_explicit);
         let (needed, found) = (layout.size() + steering.map_or(0, |_| Memory::SIZE), self.statev.len());
         let statev = self.statev.get_mut(..needed).ok_or(Fault::StateSize { needed, found })?;
         for (name, values) in
@@ -173,11 +177,12 @@ impl Visitor for Job<'_> {
         if let Some(rotation) = call.rotation {
             layout.rotate(&mut new, rotation);
         }
-        let task = Task { call, props: &props, layout: &layout, temperature, statev: &mut new, answer };
+        let task = Task { call, context, props: &props, layout: &layout, temperature, statev: &mut new, answer };
         match call.want {
-            Want::Tangent => with_best_pack(WithTangent::<M>(task, PhantomData)),
-            _ => task.run::<M, Plain>(),
+            Want::Tangent => with_best_pack(task),
+            _ => task.run::<Plain>(),
         }?;
+        answer.viscous = M::law(props.constants.values, props.constants.shape, 0.0).is_viscous();
         if !(finite(&new) && finite(&answer.stress) && finite(answer.tangent.as_flattened()) && answer.work.is_finite())
         {
             return Err(Fault::Overflow);
@@ -190,7 +195,7 @@ impl Visitor for Job<'_> {
             memory.iter_mut().for_each(|memory| memory.rotate(rotation));
         }
 
-        let bend = Bend::new(memory.as_ref().filter(|_| context == Context::Continuing), &answer.strain, call.duration);
+        let bend = Bend::new(memory.as_ref().filter(|_| !context.is_new_load), &answer.strain, call.duration);
         let (last, tolerance) = (memory.unwrap_or_default(), steering.unwrap_or(0.0));
         let crossed = Crossed {
             statev: [statev, &new],
@@ -200,15 +205,15 @@ impl Visitor for Job<'_> {
             temperature: temperature[0],
         };
         // Whoever takes one step an increment, and does not steer, has asked for no checks.
-        let error = match context != Context::Explicit && props.settings.tolerance + tolerance > 0.0 {
-            true => crossed.error::<M>(&props, &layout, &bend, last.bend),
+        let error = match !context.is_explicit && props.settings.tolerance + tolerance > 0.0 {
+            true => crossed.error::<M>(&props, &layout, &bend, &last, tolerance),
             false => PathError::default(),
         };
         if let Some(rest) = rest.first_chunk_mut() {
             bend.remembered(last.path_error.max(error.likely), answer.strain, call.duration, answer.stress).store(rest);
         }
         statev.copy_from_slice(&new);
-        Ok(PathError { tolerance, ..error })
+        Ok(error)
     }
 }
 
@@ -225,13 +230,11 @@ pub(crate) fn temperatures(props: &Props, last: Option<f64>, [start, end]: [f64;
 
 /// A number that the inputs of a call can be seeded in.
 trait Seeded: Differentiable<Value = f64, Mask = bool> {
-    const HAS_TANGENT: bool;
     fn input(value: f64, index: usize) -> Self;
     fn gradient(self) -> [f64; 7];
 }
 
 impl Seeded for Plain {
-    const HAS_TANGENT: bool = false;
     #[inline(always)]
     fn input(value: f64, _: usize) -> Self {
         Self::constant(value)
@@ -243,7 +246,6 @@ impl Seeded for Plain {
 }
 
 impl<P: Pack> Seeded for Dual<P> {
-    const HAS_TANGENT: bool = true;
     #[inline(always)]
     fn input(value: f64, index: usize) -> Self {
         Dual::input(value, index)
@@ -257,6 +259,7 @@ impl<P: Pack> Seeded for Dual<P> {
 /// A checked call.
 struct Task<'a> {
     call: &'a Call<'a>,
+    context: Context,
     props: &'a Props<'a>,
     layout: &'a StateLayout,
     temperature: [f64; 2],
@@ -264,62 +267,56 @@ struct Task<'a> {
     answer: &'a mut Answer,
 }
 
-struct WithTangent<'a, M>(Task<'a>, PhantomData<M>);
-
-impl<M: Model> PackVisitor for WithTangent<'_, M> {
+impl PackVisitor for Task<'_> {
     type Output = Result<(), Fault>;
 
     fn visit<P: Pack>(self) -> Self::Output {
-        self.0.run::<M, Dual<P>>()
+        self.run::<Dual<P>>()
     }
 }
 
 impl Task<'_> {
     #[inline(never)]
-    fn run<M: Model, R: Seeded>(self) -> Result<(), Fault> {
-        R::accelerated(
-            #[inline(always)]
-            || {
-                let Task { call, props, layout, temperature: [from, to], statev, answer } = self;
-                let control = call.element.control();
-                let mut load = Sym([R::of(0.0); 6]);
-                for i in 0..6 {
-                    if !control.by_stress[i] {
-                        load.0[i] = R::input(call.strain[i], i) * if i < 3 { 1.0 } else { 0.5 };
-                    }
+    fn run<R: Seeded>(self) -> Result<(), Fault> {
+        accelerated!(R, {
+            let Task { call, context, props, layout, temperature: [from, to], statev, answer } = self;
+            let control = call.element.control();
+            let mut load = Sym([R::of(0.0); 6]);
+            for i in 0..6 {
+                if !control.by_stress[i] {
+                    load.0[i] = R::input(call.strain[i], i) * if i < 3 { 1.0 } else { 0.5 };
                 }
-                let temperature = match props.needs_temperature()
-                    && !props.settings.fixed_temperature
-                    && (from != to || R::HAS_TANGENT)
-                {
-                    true => Temperature::Ramp { from: R::of(from), to: R::input(to, TEMPERATURE) },
-                    false => Temperature::Steady(R::of(to)),
-                };
-                let increment = Increment { control, load, duration: call.duration, temperature };
+            }
+            let temperature = match props.needs_temperature()
+                && !props.settings.fixed_temperature
+                && (from != to || has_slopes::<R>() && !context.is_uncoupled)
+            {
+                true => Temperature::Ramp { from: R::of(from), to: R::input(to, TEMPERATURE) },
+                false => Temperature::Steady(R::of(to)),
+            };
+            let increment = Increment { control, load, duration: call.duration, temperature };
 
-                let (mut stress, mut state) = (Sym(call.stress).map(R::of), State::default());
-                layout.load(statev, &mut state);
-                let outcome =
-                    update::<M, _, R>(&props.constants, R::of, accuracy(props), &increment, &mut stress, &mut state)
-                        .map_err(Fault::Integration)?;
-                layout.store(&state, statev);
+            let (mut stress, mut state) = (Sym(call.stress).map(R::of), State::default());
+            layout.load(statev, &mut state);
+            let outcome = Run::new(props.model, &props.constants, accuracy(props), &increment)
+                .update(R::of, &mut stress, &mut state)
+                .map_err(Fault::Integration)?;
+            layout.store(&state, statev);
 
-                for i in 0..6 {
-                    (answer.stress[i], answer.tangent[i]) = (stress.0[i].value(), stress.0[i].gradient());
-                }
-                answer.strain = outcome.strain.map_or(
-                    call.strain,
-                    #[inline(always)]
-                    |strain| strain.map(R::value).engineering(),
-                );
-                answer.elastic_energy = outcome.elasticity.energy(&Sym(answer.stress));
-                let heat = state.work * props.settings.heating(call.duration);
-                (answer.work, answer.heat, answer.heat_tangent) = (state.work.value(), heat.value(), heat.gradient());
-                answer.viscous = M::law(props.constants.values, props.constants.shape, 0.0).is_viscous();
-                answer.steps = outcome.steps;
-                Ok(())
-            },
-        )
+            for i in 0..6 {
+                (answer.stress[i], answer.tangent[i]) = (stress.0[i].value(), stress.0[i].gradient());
+            }
+            answer.strain = outcome.strain.map_or(
+                call.strain,
+                #[inline(always)]
+                |strain| strain.map(R::value).engineering(),
+            );
+            answer.elastic_energy = outcome.elasticity.energy(&Sym(answer.stress));
+            let heat = state.work * props.settings.heating(call.duration);
+            (answer.work, answer.heat, answer.heat_tangent) = (state.work.value(), heat.value(), heat.gradient());
+            answer.steps = outcome.steps;
+            Ok(())
+        })
     }
 }
 

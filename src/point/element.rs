@@ -51,7 +51,11 @@ impl Element {
     /// The element's components out of all six, followed by zeros.
     #[inline(always)]
     pub fn gather(&self, all: impl Fn(usize) -> f64) -> [f64; 6] {
-        std::array::from_fn(|index| if index < self.size() { all(self.component(index)) } else { 0.0 })
+        let mut own = [0.0; 6];
+        for (index, x) in own.iter_mut().enumerate().take(self.size()) {
+            *x = all(self.component(index));
+        }
+        own
     }
 
     #[inline(always)]

@@ -23,6 +23,18 @@ const LEAST_FOLLOW_UP: f64 = 0.15;
 /// Neighbours that yield turn a point's path, by about this angle, even where its own flow goes straight.
 const UNSEEN_TURN: f64 = 0.3;
 
+/// The share of an error across the flow that is not taken up by the back stresses and the structure.
+const ACROSS: f64 = 0.3;
+
+/// The error beyond which the user is told, if the material has no `increment_tolerance`.
+const NOTICEABLE: f64 = 5e-3;
+
+/// The error allowed with this `increment_tolerance`.
+#[inline(always)]
+pub(crate) fn limit(tolerance: f64) -> f64 {
+    if tolerance > 0.0 { tolerance } else { NOTICEABLE }
+}
+
 /// The error of one increment, as a share of the stress level.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct PathError {
@@ -58,6 +70,9 @@ fn remainder(z: f64) -> f64 {
     z / (6.0 + z * (2.0 + z))
 }
 
+/// Its greatest value.
+const MOST_REMAINDER: f64 = 0.145;
+
 /// How the strain rate changed since the last increment.
 pub(super) struct Bend {
     /// `b` of the parabola through both increments; none without a last increment of the same load.
@@ -86,8 +101,15 @@ impl Bend {
 }
 
 impl Crossed<'_> {
-    /// `earlier` is the share of the bend before `bend`.
-    pub fn error<M: Model>(&self, props: &Props, layout: &StateLayout, bend: &Bend, earlier: f64) -> PathError {
+    /// Its error. One that is far within the `tolerance` may be too high.
+    pub fn error<M: Model>(
+        &self,
+        props: &Props,
+        layout: &StateLayout,
+        bend: &Bend,
+        last: &Memory,
+        tolerance: f64,
+    ) -> PathError {
         let [before, after] = self.statev;
         let (dp, strain) = (after[0] - before[0].max(0.0), deviator(*self.strain));
         // With every strain held, the path is a point.
@@ -100,14 +122,25 @@ impl Crossed<'_> {
             props.constants.table.interpolate(self.temperature, &mut heated);
             values = &heated;
         }
+        let (three_g, end) = (1.5 * Elasticity::new(values).two_g, Dev::from_stress(&Sym(*self.stress[1])));
+        let flow = deviator(std::array::from_fn(|i| after[i + 1] - before[i + 1]));
+        let n = flow.scaled(flow.norm().recip());
+        let sideways = |x: &Dev<f64>| (x.dot(x) - x.dot(&n).powi(2)).max(0.0).sqrt();
+        let length = |a: f64, b: f64| (a * a + b * b).sqrt();
+        // Most increments bend so little that the law need not be asked.
+        let most =
+            bend.offset.map(|b| MOST_REMAINDER * three_g * length(b.dot(&n), ACROSS * sideways(&b)) / end.norm());
+        if let Some(most) = most.filter(|&most| most < 0.1 * limit(tolerance)) {
+            return PathError { likely: most, cautious: most, slowing: 1.0, tolerance };
+        }
+
         let (law, mut state) = (M::law(values, props.constants.shape, self.temperature), State::default());
         layout.load(before, &mut state);
         law.admit(&mut state);
 
-        let (three_g, start) = (1.5 * Elasticity::new(values).two_g, Stress::new(&Sym(*self.stress[0])));
-        let (end, centre) = (Dev::from_stress(&Sym(*self.stress[1])), state.centre(&law));
-        let (relative, flow) = (start.dev - centre, deviator(std::array::from_fn(|i| after[i + 1] - before[i + 1])));
-        let (n, radius) = (flow.scaled(flow.norm().recip()), relative.norm());
+        let (start, centre) = (Stress::new(&Sym(*self.stress[0])), state.centre(&law));
+        let relative = start.dev - centre;
+        let radius = relative.norm();
         let level = (centre.norm() + radius).max(end.norm()).max(1e-7 * three_g);
 
         // The rate at the start over the mean rate, and the stress that changes the rate by a factor e.
@@ -118,11 +151,8 @@ impl Crossed<'_> {
             viscosity = (rule.radius(mean) - rule.radius(mean - 1.0)).abs();
         }
         let (lost, unit) = (three_g * dp, three_g / level);
-        // Across the flow, the back stresses take most of it.
         let [along, across] =
-            [unit * remainder(lost / (viscosity + TINY)), 0.3 * unit * remainder(2.0 * lost / (radius + level))];
-        let sideways = |x: &Dev<f64>| (x.dot(x) - x.dot(&n).powi(2)).max(0.0).sqrt();
-        let length = |a: f64, b: f64| (a * a + b * b).sqrt();
+            [unit * remainder(lost / (viscosity + TINY)), ACROSS * unit * remainder(2.0 * lost / (radius + level))];
 
         let turn = sideways(&relative) / radius.max(0.5 * (end - centre).norm());
         let curves = [along * dp * (ratio - 1.0).abs().min(3.0), across * dp * turn];
@@ -136,8 +166,8 @@ impl Crossed<'_> {
         let follow_up = if is_held { (strain.dot(&n) / dp).clamp(LEAST_FOLLOW_UP, 1.0) } else { LEAST_FOLLOW_UP };
         let guess = length(curves[0] * follow_up, curves[1] * LEAST_FOLLOW_UP);
         // A curve bends on both sides of the last increment, and a corner on one.
-        let trust = if bend.offset.is_some() { (3.0 * earlier / (bend.share + TINY)).min(1.0) } else { 0.0 };
+        let trust = if bend.offset.is_some() { (3.0 * last.bend / (bend.share + TINY)).min(1.0) } else { 0.0 };
         let (cautious, slowing) = (seen.min(bound).min(1.0), if law.is_viscous() { ratio } else { 0.0 });
-        PathError { likely: cautious.min(guess.max(trust * bound)), cautious, slowing, tolerance: 0.0 }
+        PathError { likely: cautious.min(guess.max(trust * bound)), cautious, slowing, tolerance }
     }
 }

@@ -132,7 +132,7 @@ impl Quick<'_> {
     #[inline(always)]
     fn predict<M: Model, const DIGITS: Digits>(&mut self) -> Option<Energies> {
         let shape = shape::<M, DIGITS>(self.props)?;
-        let props = Props::isothermal::<M>(self.model, self.props, shape)?;
+        let props = Props::unchecked::<M>(self.model, self.props, shape)?;
         let (layout, values) = (StateLayout::of::<M>(&props), props.constants.values);
         let steering = props.increment_tolerance(self.props);
         let statev = self.statev.get(..layout.size() + steering.map_or(0, |_| Memory::SIZE))?;
@@ -154,31 +154,32 @@ impl Quick<'_> {
         let state = State { p0: p, ..State::default() };
         let radius = law.flow_rule(&state, &Stress::new(&trial)).elastic_radius();
         let limit = radius * radius.abs();
-        if after <= limit && relative.mises_squared() <= limit * (1.0 + 2e-12) && !law.recovers() {
+        let is_elastic = after <= limit && relative.mises_squared() <= limit * (1.0 + 2e-12) && !law.recovers();
+        let is_single = props.settings.tolerance + steering.unwrap_or(0.0) == 0.0 && !M::Law::<'_, f64>::DIRECTIONAL;
+        if !(is_elastic || is_single && trial != start) || !props.has_valid_constants::<M>() {
+            return None;
+        }
+        if is_elastic {
             (*self.stress, *self.tangent) = (trial.0, hooke(elasticity.lambda, elasticity.two_g));
             if steering.is_some() {
-                self.remember(layout.size());
+                self.remember(layout.size(), !self.is_new_load);
             }
             return Some(Energies { elastic: elasticity.energy(&trial), ..Energies::default() });
-        }
-        if props.settings.tolerance + steering.unwrap_or(0.0) != 0.0 || trial == start || M::Law::<'_, f64>::DIRECTIONAL
-        {
-            return None;
         }
         let energies =
             catch_unwind(AssertUnwindSafe(|| self.flow::<M, DIGITS>(&props, &elasticity, &trial))).ok()??;
         if steering.is_some() {
-            self.remember(layout.size());
+            self.remember(layout.size(), false);
         }
         Some(energies)
     }
 
     /// Brings the memory, which begins at `place`, up to date.
     #[inline(always)]
-    fn remember(&mut self, place: usize) {
+    fn remember(&mut self, place: usize, with_bend: bool) {
         if let Some(slots) = self.statev[place..].first_chunk_mut() {
             let last = Memory::load(slots);
-            let bend = Bend::new((!self.is_new_load).then_some(&last), self.strain, self.duration);
+            let bend = Bend::new(with_bend.then_some(&last), self.strain, self.duration);
             bend.remembered(last.path_error, *self.strain, self.duration, *self.stress).store(slots);
         }
     }
