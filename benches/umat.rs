@@ -10,17 +10,27 @@ use std::process::Command;
 use clap::Parser;
 use flowrule::host::{Caller, Umat};
 use flowrule::report::{Axis, Chart, Style, svg};
+use support::bar::carded;
 use support::timing::{arguments, least_times};
 use support::{distance, library, material, peak, stresses, workload};
 
-const LAWS: [(&str, &str); 3] = [("p91", "p91-600c"), ("steel3", "steel3"), ("perzyna", "al-120c-perzyna")];
+const LAWS: [(&str, &str); 5] = [
+    ("p91", "p91-600c"),
+    ("steel3", "steel3"),
+    ("perzyna", "al-120c-perzyna"),
+    ("bs11", "bs11"),
+    ("matmod", "pure-al-matmod"),
+];
 const CYCLES: usize = 20;
 
 #[derive(Parser)]
 struct Options {
-    /// Another UMAT for p91, steel3 or perzyna
+    /// Another UMAT for p91, steel3, perzyna, bs11 or matmod
     #[arg(long, value_name = "LAW,LABEL,LIBRARY,SYMBOL,NSTATV,PROPS...")]
     peer: Vec<String>,
+    /// The layout of our PROPS
+    #[arg(long, default_value_t = 2)]
+    layout: u8,
     /// Count instructions too, with valgrind
     #[arg(long)]
     instructions: bool,
@@ -57,8 +67,8 @@ fn loaded(point: Caller, library: impl Into<PathBuf>, symbol: &str) -> Caller {
     }
 }
 
-fn ours(law: usize, tolerance: f64) -> Caller {
-    loaded(Caller::new(&material(LAWS[law].1).with_tolerance(tolerance).unwrap()), library(), "umat_")
+fn ours(law: usize, tolerance: f64, layout: u8) -> Caller {
+    loaded(carded(&material(LAWS[law].1).with_tolerance(tolerance).unwrap(), layout), library(), "umat_")
 }
 
 fn entrants(law: usize, options: &Options) -> Vec<(String, Caller)> {
@@ -68,10 +78,13 @@ fn entrants(law: usize, options: &Options) -> Vec<(String, Caller)> {
         (fields[1].to_owned(), loaded(point, fields[2], fields[3]))
     };
     let peers = options.peer.iter().map(|text| text.split(',').collect::<Vec<_>>());
-    [("flowrule".into(), ours(law, 1e-3)), ("flowrule, one step".into(), ours(law, 0.0))]
-        .into_iter()
-        .chain(peers.filter(|fields| fields[0] == LAWS[law].0).map(peer))
-        .collect()
+    [
+        ("flowrule".into(), ours(law, 1e-3, options.layout)),
+        ("flowrule, one step".into(), ours(law, 0.0, options.layout)),
+    ]
+    .into_iter()
+    .chain(peers.filter(|fields| fields[0] == LAWS[law].0).map(peer))
+    .collect()
 }
 
 fn run(point: &Caller, cycle: &[[f64; 6]], cycles: usize, pieces: usize) -> Vec<f64> {
@@ -100,7 +113,7 @@ fn instructions(options: &Options, case: [usize; 4]) -> Option<usize> {
 
 /// The nanoseconds an increment, and the greatest error in percent of the peak, of each point with its pieces.
 fn measure(law: usize, cycle: &[[f64; 6]], points: &[(&Caller, usize)]) -> Vec<(f64, f64)> {
-    let exact = run(&ours(law, 1e-7), cycle, CYCLES, 1);
+    let exact = run(&ours(law, 1e-7, 1), cycle, CYCLES, 1);
     let once = |which: usize| run(points[which].0, cycle, CYCLES, points[which].1);
     let times = least_times(points.len(), 15, |which| drop(once(which)));
     let error = |which: usize| 100.0 * distance(&once(which), &exact) / peak(exact.iter().copied());
@@ -133,7 +146,7 @@ fn chart(options: &Options, law: usize) -> Chart {
     let mut chart =
         Chart::new(LAWS[law].0, axis("time for one increment, ns"), axis("greatest stress error, % of peak"));
     let cycle = Path::Circle.cycle(20);
-    let tolerances = [3e-2, 1e-2, 3e-3, 1e-3].map(|tolerance| ours(law, tolerance));
+    let tolerances = [3e-2, 1e-2, 3e-3, 1e-3].map(|tolerance| ours(law, tolerance, options.layout));
     let curve = measure(law, &cycle, &tolerances.each_ref().map(|point| (point, 1)));
     chart.add("flowrule", Style::Marked, 0, curve);
     for (colour, (label, point)) in entrants(law, options).iter().enumerate().skip(1) {

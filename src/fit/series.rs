@@ -3,14 +3,14 @@
 use rayon::prelude::*;
 
 use super::FitJob;
-use super::estimate::Estimate;
 use super::parameter::{Parameter, Wish, label, wishes};
 use super::problem::{FINE, Problem, ROUGH};
 use super::refine::{Monitor, Patience, Refined};
 use super::selection::{Selection, points_of_a_sketch};
 use super::set::Set;
 use crate::input::{Error, Result};
-use crate::lab::Test;
+use crate::lab::signal::median;
+use crate::lab::{Kind, Test};
 use crate::material::Material;
 use crate::model::ModelId;
 
@@ -84,17 +84,33 @@ impl<'a> Series<'a> {
         self.job.choices.fix.iter().rev().find(|fix| fix.0.trim().eq_ignore_ascii_case(name))?.1
     }
 
-    /// The first estimates, or the user's start in their place.
-    pub fn first(&self) -> Estimate {
-        let Some(start) = self.start else { return self.estimate() };
-        // The estimates know what these tests can tell of this model.
-        let assumed = self.estimate().assumed;
-        Estimate {
-            set: Set::of(start, self.temperatures[0]),
-            others: Vec::new(),
-            assumed,
-            method: "The given material.".into(),
-        }
+    /// Young's modulus at one temperature or at all. Where no test shows it, that of a usual metal at this stress.
+    pub fn young(&self, group: Option<usize>) -> f64 {
+        let moduli: Vec<f64> = self.elastic_tests(group).filter_map(Test::young).collect();
+        // A test whose rows are too far apart to show the elastic line gives too low a value.
+        let greatest = moduli.iter().copied().fold(0.0, f64::max);
+        median(moduli.into_iter().filter(|&young| young > 0.5 * greatest)).unwrap_or(500.0 * self.level)
+    }
+
+    /// The tests that show the elastic line, at one temperature or at all. Creep hides it, unless it is all there is.
+    pub fn elastic_tests(&self, group: Option<usize>) -> impl Iterator<Item = &Test> {
+        let only_creep = self.tests().all(|test| test.kind == Kind::Creep);
+        let shows = move |test: &Test| {
+            test.young()
+                .is_some_and(|young| test.kind != Kind::Creep || only_creep && young > 100.0 * test.peak_stress())
+        };
+        self.selections
+            .iter()
+            .filter(move |(own, selection)| group.is_none_or(|group| group == *own) && shows(selection.test))
+            .map(|(_, selection)| selection.test)
+    }
+
+    /// The temperature whose Young's modulus is the estimate at temperature number `group`: the nearest that shows one.
+    pub fn owner(&self, group: usize) -> usize {
+        let distance = |other: &usize| (self.temperatures[*other] - self.temperatures[group]).abs();
+        let showing = (0..self.temperatures.len())
+            .filter(|&other| self.start.is_some() || self.elastic_tests(Some(other)).next().is_some());
+        showing.min_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap_or(0)
     }
 
     /// Where a test shows the elastic line in many rows, `E` stays near its slope: a far higher `E`

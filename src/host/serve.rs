@@ -1,13 +1,13 @@
 //! What is done with a UMAT's arguments, in any host.
 
 use super::alarm::{self, Place};
-use super::arguments::Arguments;
+use super::arguments::{Arguments, Extras};
 use super::pointers::{count, input, optional, output};
 use super::steering::{Attempt, Leeway, Refusal};
 use crate::material::Props;
 use crate::point::call::Context;
 use crate::point::path_error::{PathError, limit};
-use crate::point::quick::{Energies, Quick};
+use crate::point::quick::{Quick, Sink};
 use crate::point::{Answer, Call, Element, Fault, Status, Want, dump};
 
 /// What a failed call asks the increment to be multiplied by.
@@ -50,13 +50,20 @@ pub(super) trait Host {
     }
 }
 
+/// What is left of the hosts' differences, so that the quick path is compiled once for all.
+pub(super) struct Service<I> {
+    /// The context of a call that needs nothing but the law.
+    plain: Option<Context>,
+    in_full: unsafe fn(&Arguments<I>) -> Status,
+}
+
 impl<I: Copy + Into<i64>> Arguments<I> {
     /// Serves one call. The pointers must be valid as the host's manual says, or null.
     #[inline(always)]
-    pub unsafe fn serve<H: Host<Integer = I>>(&self) -> Status {
+    pub unsafe fn serve(&self, Service { plain, in_full }: Service<I>) -> Status {
         unsafe {
-            let is_solid = [self.ndi, self.nshr, self.ntens].map(|count| self.integer(count)) == [3, 3, 6];
-            if let Ok(Situation { is_elastic: false, turns: false, is_special: false, context }) = H::situation(self)
+            let is_solid = self.integer(self.ndi) == 3 && self.integer(self.nshr) == 3 && self.integer(self.ntens) == 6;
+            if let Some(context) = plain
                 && is_solid
                 && !alarm::is_armed()
                 && self.quickly(context.is_new_load).is_some()
@@ -64,8 +71,15 @@ impl<I: Copy + Into<i64>> Arguments<I> {
                 return Status::Ok;
             }
             // A copy, so that the arguments are gathered in memory only on this path.
-            Self::in_full::<H>(&{ *self })
+            in_full(&{ *self })
         }
+    }
+
+    /// How the host `H` has this call served.
+    #[inline(always)]
+    pub unsafe fn service<H: Host<Integer = I>>(&self) -> Service<I> {
+        let plain = unsafe { H::situation(self) }.ok().filter(|one| !(one.is_elastic || one.turns || one.is_special));
+        Service { plain: plain.map(|one| one.context), in_full: Self::in_full::<H> }
     }
 
     /// Serves the call if it is of the simplest kind. Otherwise nothing is written.
@@ -83,11 +97,9 @@ impl<I: Copy + Into<i64>> Arguments<I> {
                 stress: self.stress.cast::<[f64; 6]>().as_mut()?,
                 statev: output("", self.statev, self.integer(self.nstatv).try_into().ok()?).ok()?,
                 tangent: self.ddsdde.cast::<[[f64; 6]; 6]>().as_mut()?,
+                sink: self.extras,
             };
-            let Energies { elastic, work, viscous, heat, heat_slopes } = model.visit(&mut quick)?;
-            self.extras.write(elastic, work, viscous, heat);
-            self.extras.write_slopes(&[0.0; 6], &heat_slopes, 0.0);
-            Some(())
+            model.visit(&mut quick)
         }
     }
 
@@ -187,5 +199,13 @@ impl<I: Copy + Into<i64>> Arguments<I> {
             }
         }
         fault.status()
+    }
+}
+
+impl Sink for Extras {
+    #[inline(always)]
+    fn take(&self, elastic: f64, work: f64, viscous: bool, heat: f64, heat_slopes: &[f64; 6]) {
+        self.write(elastic, work, viscous, heat);
+        self.write_slopes(&[0.0; 6], heat_slopes, 0.0);
     }
 }

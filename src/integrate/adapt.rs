@@ -99,7 +99,7 @@ impl<R: Differentiable<Value = f64, Mask = bool>> Integrator<'_, '_, R> {
                 }
                 // The next is the second half of the shortest span that is not yet crossed.
                 span.start += span.length;
-                while span.start < end && (span.start / span.length) as u64 % 2 == 0 {
+                while span.start < end && ((span.start / span.length) as u64).is_multiple_of(2) {
                     span.length *= 2.0;
                 }
             }

@@ -7,14 +7,10 @@
 use arrayvec::ArrayVec;
 
 use super::path::clock;
-use super::root::Search;
-use super::step::{Problem, empty_flow, evaluate, plain};
-use crate::model::{Flow, Law, MAX_CONSTANTS, Model, Shape, Solver, State, Stiffness, Trial};
+use super::step::{Problem, Solution, empty_flow, plain};
+use crate::model::{Law, MAX_CONSTANTS, Model, Shape, State, Stiffness, Trial};
 use crate::number::{Differentiable, Plain, Real};
 use crate::tensor::{Dev, Stress};
-
-/// The last Newton step is taken along the slopes, so the error is the square of this.
-const CLOSE: f64 = 1e-6;
 
 /// The derivatives of a step by its trial deviator `t`.
 pub struct Linearised {
@@ -51,16 +47,14 @@ pub fn single_step<M: Model>(
     let (centre, stress) = (state.centre(&law), Stress { dev: trial.map(plain), mean: zero });
     let clock = clock(plain(1.0), duration, if viscous { Real::ln(duration) } else { 0.0 });
     let stiffness = &Stiffness { three_g: plain(three_g), mixed: None };
-    let problem = Problem::<M, f64> { law, state, trial: Trial { stress, stiffness, clock } };
-    let search = problem.search(
+    let (problem, mut flow) =
+        (Problem::<M, Plain> { law: &law, state, trial: &Trial { stress, stiffness, clock } }, empty_flow());
+    let solution = problem.directly(
         #[inline(always)]
         |rule| if viscous { rule.log_rate((start.map(plain) - centre).norm()).value() } else { 0.0 },
-    )?;
-
-    let mut flow = empty_flow();
-    let (drive, residual) =
-        problem.law.stage(state, &problem.trial, Converge { problem: &problem, search, flow: &mut flow })?;
-    drop(problem);
+        &mut flow,
+    );
+    let Solution { drive, residual, .. } = solution.filter(|Solution { root, .. }| root.found && !root.at_floor)?;
     let (size, change) = (drive.norm(), residual.newton_step());
     let (n, dp, settled) = (drive * size.recip(), flow.dp, |x: Plain| x.settled(change).value());
     let sum = stress.dev + centre;
@@ -83,33 +77,4 @@ pub fn single_step<M: Model>(
         *scalar = plain(settled(new));
     }
     Some(linearised)
-}
-
-/// Iterates until the last evaluation is close enough to be kept.
-struct Converge<'a, 'b, M: Model> {
-    problem: &'a Problem<'b, M, f64>,
-    search: Search<f64>,
-    flow: &'a mut Flow<Plain>,
-}
-
-impl<M: Model> Solver<Plain> for Converge<'_, '_, M> {
-    /// The stress that drives the flow, and the residual.
-    type Output = Option<(Dev<Plain>, Plain)>;
-
-    #[inline(always)]
-    fn solve(self, equation: impl Fn(Plain, &mut Flow<Plain>)) -> Self::Output {
-        let (Problem { state, trial, .. }, mut last) = (self.problem, (Dev::zero(), plain(0.0)));
-        let root = self.search.run(
-            CLOSE,
-            #[inline(always)]
-            |x| {
-                let (drive, radius) = evaluate::<M, _, true>(&equation, x, state, trial, self.flow);
-                last = (drive, trial.stiffness.balance(&drive, radius, self.flow.dp).1);
-                last.1
-            },
-        );
-        let step = last.1.newton_step().value();
-        (root.found && !root.at_floor && self.search.is_close(root.x, step, last.1.value(), 2.0 * CLOSE))
-            .then_some(last)
-    }
 }

@@ -8,13 +8,14 @@ use arrayvec::ArrayVec;
 use super::path::Path;
 use super::root::{ROUNDING, Root, Search};
 use crate::model::{Blend, Clock, Flow, FlowRule, Law, Model, Solver, State, Stiffness, Trial};
-use crate::number::{Differentiable, Mask, Plain, Real, TINY, accelerated};
+use crate::number::{Differentiable, Mask, Plain, Real, TINY, accelerated, has_slopes};
 use crate::tensor::Dev;
 
-/// The search stops at a step this short. The last evaluation takes one more Newton step.
+/// The search without derivatives stops at a step this short. The last evaluation takes one more Newton step.
 const LOOSE: f64 = 5e-4;
-/// If that last step is longer than this, the search crossed a kink and is repeated to the end.
-const SETTLED: f64 = 5e-7;
+/// That step is taken along the slopes, so the error is its square. If it is longer than this, the
+/// search crossed a kink and is repeated to the end.
+const SETTLED: f64 = 1e-6;
 const TIGHT: f64 = 1e-12;
 /// A search that has run to its end may leave this share of the terms: a law's own rounding can be that large.
 const NOISE: f64 = 1e-10;
@@ -24,46 +25,33 @@ const NOISE: f64 = 1e-10;
 #[inline(always)]
 pub(super) fn step<M: Model, R: Differentiable>(
     path: &Path<R>,
-    &clock: &Clock<R>,
+    clock: &Clock<R>,
     state: &mut State<R>,
     hint: &mut R::Value,
 ) -> R::Mask {
     accelerated!(R, {
-        let law = path.law::<M>();
-        let trial = Trial { stress: path.stress(state), stiffness: &path.stiffness, clock };
-        let plain = plain::<R>;
-        let mut plain_state = State::default();
-        plain_state.assign(state, plain);
-        let problem = Problem::<M, R::Value> {
-            law: M::law(&path.plain_values, path.shape, plain(path.temperature)),
-            state: &plain_state,
-            trial: Trial {
-                stress: trial.stress.map(plain),
-                stiffness: &Stiffness {
-                    three_g: plain(path.stiffness.three_g),
-                    mixed: path.stiffness.mixed.map(|m| m.map(plain)),
-                },
-                clock: Clock {
-                    span: plain(clock.span),
-                    dt: plain(clock.dt),
-                    slowest: clock.slowest,
-                    fastest: clock.fastest,
-                },
-            },
+        let (law, mut flow) = (path.law::<M>(), empty_flow());
+        let trial = Trial { stress: path.stress(state), stiffness: &path.stiffness, clock: *clock };
+        let problem = Problem::<M, R> { law: &law, state, trial: &trial };
+        let solution = match const { has_slopes::<R>() } {
+            true => problem.with_derivatives(path, *hint, &mut flow),
+            false => problem.directly(
+                #[inline(always)]
+                |_| *hint,
+                &mut flow,
+            ),
         };
-        let Some(search) = problem.search(
-            #[inline(always)]
-            |_| *hint,
-        ) else {
+        let Some(Solution { root: Root { x, at_floor, found }, n, residual, .. }) = solution else {
             return R::Mask::splat(true);
         };
+        *hint = x;
 
-        let mut flow = empty_flow();
-        let finish = Finish { problem: &problem, search, state, trial: &trial, flow: &mut flow };
-        let (root, n, change) = law.stage(state, &trial, finish);
-        *hint = root.x;
-
-        let dp = R::select(root.at_floor, R::of(0.0), flow.dp.settled(change).positive_part());
+        let change = R::select(at_floor, -R::unknown(R::Value::of(0.0)), residual.newton_step());
+        let n = n.map(
+            #[inline(always)]
+            |n| n.settled(change),
+        );
+        let dp = R::select(at_floor, R::of(0.0), flow.dp.settled(change).positive_part());
         // The work of s - X is taken at the end of the step, that of X by the trapezoid rule.
         let sum = (trial.stress.dev + state.centre(&law)).dot(&n) + flow.radius.settled(change)
             - path.stiffness.along(&n).0 * dp;
@@ -76,7 +64,7 @@ pub(super) fn step<M: Model, R: Differentiable>(
         for (scalar, new) in state.scalars.iter_mut().zip(&flow.scalars) {
             *scalar = new.settled(change);
         }
-        root.found
+        found & change.value().abs().below(R::Value::of(f64::INFINITY))
     })
 }
 
@@ -93,7 +81,7 @@ pub(super) fn empty_flow<R: Real>() -> Flow<R> {
 /// Evaluates a step's equation. The flow must bring the stress that is returned back to the radius
 /// that is returned. `FIXED` says that the state has no derivatives.
 #[inline(always)]
-pub(super) fn evaluate<M: Model, R: Real, const FIXED: bool>(
+fn evaluate<M: Model, R: Real, const FIXED: bool>(
     equation: &impl Fn(R, &mut Flow<R>),
     x: R,
     state: &State<R>,
@@ -124,24 +112,34 @@ pub(super) fn evaluate<M: Model, R: Real, const FIXED: bool>(
     (drive, radius)
 }
 
-/// A step without its derivatives.
-pub(super) struct Problem<'a, M: Model, V: Real<Value = V>> {
-    pub law: M::Law<'a, Plain<V>>,
-    pub state: &'a State<Plain<V>>,
-    pub trial: Trial<'a, Plain<V>>,
+/// A step, in one kind of number.
+pub(super) struct Problem<'a, 'b, M: Model, R: Real> {
+    pub law: &'a M::Law<'b, R>,
+    pub state: &'a State<R>,
+    pub trial: &'a Trial<'a, R>,
 }
 
-impl<M: Model, V: Real<Value = V>> Problem<'_, M, V> {
+/// The last evaluation of a step's equation. One Newton step from it is the root.
+pub(super) struct Solution<R: Real> {
+    pub root: Root<R::Value>,
+    /// The stress that drives the flow, and the direction of that.
+    pub drive: Dev<R>,
+    pub n: Dev<R>,
+    pub residual: R,
+}
+
+impl<M: Model, V: Real<Value = V, Mask = R::Mask>, R: Differentiable<Value = V>> Problem<'_, '_, M, R> {
     /// Where to look for the root; nothing if the step changes nothing.
     #[inline(always)]
-    pub fn search(&self, hint: impl FnOnce(&dyn FlowRule<Plain<V>>) -> V) -> Option<Search<V>> {
-        let (Problem { law, state, trial }, zero) = (self, V::of(0.0));
+    fn search(&self, hint: impl FnOnce(&dyn FlowRule<R>) -> V) -> Option<Search<V>> {
+        let &Problem { law, state, trial } = self;
+        let zero = V::of(0.0);
         let rule = law.flow_rule(state, &trial.stress);
         let size = (trial.stress.dev - state.centre(law)).norm();
         let excess = (size - rule.elastic_radius().positive_part()).value();
         // A radius near zero may be the difference of terms as large as a yield stress.
         let three_g = trial.stiffness.three_g.value();
-        let scale = size.value() + trial.stress.dev.map(Plain::value).norm() + three_g * 3e-3;
+        let scale = size.value() + trial.stress.dev.map(R::value).norm() + three_g * 3e-3;
         if !(scale * ROUNDING).below(excess).any() && !law.recovers() {
             return None;
         }
@@ -171,73 +169,102 @@ impl<M: Model, V: Real<Value = V>> Problem<'_, M, V> {
         Some(Search { guess, floor, reach: guess.abs() * 0.05 + 2.0, scale, logarithmic: true })
     }
 
+    /// Solves it in a number without derivatives, and leaves the last evaluation in `flow`.
     #[inline(always)]
-    fn root(&self, search: &Search<V>, tolerance: f64) -> Root<V> {
-        self.law.stage(self.state, &self.trial, Iterate { problem: self, search, tolerance })
+    pub fn directly(&self, hint: impl FnOnce(&dyn FlowRule<R>) -> V, flow: &mut Flow<R>) -> Option<Solution<R>> {
+        Some(self.iterate(&self.search(hint)?, SETTLED, flow))
+    }
+
+    #[inline(always)]
+    fn iterate(&self, search: &Search<V>, tolerance: f64, flow: &mut Flow<R>) -> Solution<R> {
+        self.law.stage(self.state, self.trial, Iterate { problem: self, search, tolerance, flow })
+    }
+
+    /// The same in a number with derivatives.
+    #[inline(always)]
+    fn with_derivatives(&self, path: &Path<R>, hint: V, flow: &mut Flow<R>) -> Option<Solution<R>> {
+        let (Trial { stress, stiffness, clock }, plain, mut state) = (self.trial, plain::<R>, State::default());
+        state.assign(self.state, plain);
+        let stiffness = &Stiffness { three_g: plain(stiffness.three_g), mixed: stiffness.mixed.map(|m| m.map(plain)) };
+        let clock =
+            Clock { span: plain(clock.span), dt: plain(clock.dt), slowest: clock.slowest, fastest: clock.fastest };
+        let values = Problem::<M, Plain<V>> {
+            law: &M::law(&path.plain_values, path.shape, plain(path.temperature)),
+            state: &state,
+            trial: &Trial { stress: stress.map(plain), stiffness, clock },
+        };
+        let search = values.search(
+            #[inline(always)]
+            |_| hint,
+        )?;
+        Some(self.law.stage(self.state, self.trial, Finish { problem: self, values: &values, search, flow }))
+    }
+}
+
+impl<V: Real<Value = V>> Search<V> {
+    /// Whether one more Newton step from the `residual` at `root` is short enough to be taken along the slopes.
+    #[inline(always)]
+    fn is_settled<R: Differentiable<Value = V>>(&self, root: &Root<V>, residual: R, is_last: bool) -> V::Mask {
+        let (step, size) = (residual.newton_step().value(), residual.value());
+        let is_noise = size.abs().below(self.scale * NOISE) & V::Mask::splat(is_last && !self.logarithmic);
+        root.at_floor | self.is_close(root.x, step, size, 2.0 * SETTLED) | is_noise
     }
 }
 
 /// Finds the root.
-struct Iterate<'a, 'b, M: Model, V: Real<Value = V>> {
-    problem: &'a Problem<'b, M, V>,
-    search: &'a Search<V>,
+struct Iterate<'a, 'b, M: Model, R: Real> {
+    problem: &'a Problem<'a, 'b, M, R>,
+    search: &'a Search<R::Value>,
     tolerance: f64,
-}
-
-impl<M: Model, V: Real<Value = V>> Solver<Plain<V>> for Iterate<'_, '_, M, V> {
-    type Output = Root<V>;
-
-    #[inline(always)]
-    fn solve(self, equation: impl Fn(Plain<V>, &mut Flow<Plain<V>>)) -> Root<V> {
-        let Problem { state, trial, .. } = self.problem;
-        self.search.run(
-            self.tolerance,
-            #[inline(always)]
-            |x| {
-                let mut flow = empty_flow();
-                let (drive, radius) = evaluate::<M, _, true>(&equation, x, state, trial, &mut flow);
-                trial.stiffness.balance(&drive, radius, flow.dp).1
-            },
-        )
-    }
-}
-
-/// Evaluates the equation at the root, with derivatives.
-struct Finish<'a, 'b, M: Model, R: Real> {
-    problem: &'a Problem<'b, M, R::Value>,
-    search: Search<R::Value>,
-    state: &'a State<R>,
-    trial: &'a Trial<'a, R>,
     flow: &'a mut Flow<R>,
 }
 
-impl<M: Model, R: Differentiable> Solver<R> for Finish<'_, '_, M, R> {
-    /// The root, the direction of flow, and the change that settles what is left in `flow`.
-    type Output = (Root<R::Value>, Dev<R>, R);
+impl<M: Model, R: Differentiable> Solver<R> for Iterate<'_, '_, M, R> {
+    type Output = Solution<R>;
 
     #[inline(always)]
-    fn solve(mut self, equation: impl Fn(R, &mut Flow<R>)) -> Self::Output {
-        let mut tolerance = LOOSE;
+    fn solve(self, equation: impl Fn(R, &mut Flow<R>)) -> Solution<R> {
+        let &Problem { state, trial, .. } = self.problem;
+        let (mut drive, mut n, mut residual) = (Dev::zero(), Dev::zero(), R::of(0.0));
+        let mut root = self.search.run(
+            self.tolerance,
+            #[inline(always)]
+            |x| {
+                let radius;
+                (drive, radius) = evaluate::<M, _, true>(&equation, R::unknown(x.value()), state, trial, self.flow);
+                (n, residual) = trial.stiffness.balance(&drive, radius, self.flow.dp);
+                x.chain(residual.value(), residual.slope())
+            },
+        );
+        if self.tolerance == SETTLED {
+            root.found = root.found & self.search.is_settled(&root, residual, true);
+        }
+        Solution { root, drive, n, residual }
+    }
+}
+
+/// Finds the root on `values`, and evaluates the equation there with derivatives.
+struct Finish<'a, 'b, 'c, M: Model, R: Real> {
+    problem: &'a Problem<'a, 'b, M, R>,
+    values: &'a Problem<'a, 'c, M, Plain<R::Value>>,
+    search: Search<R::Value>,
+    flow: &'a mut Flow<R>,
+}
+
+impl<M: Model, R: Differentiable> Solver<R> for Finish<'_, '_, '_, M, R> {
+    type Output = Solution<R>;
+
+    #[inline(always)]
+    fn solve(mut self, equation: impl Fn(R, &mut Flow<R>)) -> Solution<R> {
+        let (&Problem { state, trial, .. }, mut tolerance) = (self.problem, LOOSE);
         loop {
-            let mut root = self.problem.root(&self.search, tolerance);
-            let x = R::select(root.at_floor, R::constant(root.x), R::unknown(root.x));
-            let (drive, radius) = evaluate::<M, _, false>(&equation, x, self.state, self.trial, self.flow);
-            let (n, residual) = self.trial.stiffness.balance(&drive, radius, self.flow.dp);
-            let change = R::select(root.at_floor, R::of(0.0), residual.newton_step());
-            let mut settled = root.at_floor | self.search.is_close(root.x, change.value(), residual.value(), SETTLED);
-            if tolerance == TIGHT && !self.search.logarithmic {
-                settled = settled | residual.value().abs().below(self.search.scale * NOISE);
-            }
+            let mut root = self.values.iterate(&self.search, tolerance, &mut empty_flow()).root;
+            let (drive, radius) = evaluate::<M, _, false>(&equation, R::unknown(root.x), state, trial, self.flow);
+            let (n, residual) = trial.stiffness.balance(&drive, radius, self.flow.dp);
+            let settled = self.search.is_settled(&root, residual, tolerance == TIGHT);
             if (settled | !root.found).all() || tolerance == TIGHT {
-                root.found = root.found & settled & change.value().abs().below(R::Value::of(f64::INFINITY));
-                return (
-                    root,
-                    n.map(
-                        #[inline(always)]
-                        |n| n.settled(change),
-                    ),
-                    change,
-                );
+                root.found = root.found & settled;
+                return Solution { root, drive, n, residual };
             }
             (tolerance, self.search.guess) = (TIGHT, root.x);
         }

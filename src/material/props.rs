@@ -101,12 +101,6 @@ impl<'a> Props<'a> {
     /// What [`decode_as`](Self::decode_as) gives for valid PROPS of this shape with no table, faster.
     #[inline(always)]
     pub fn isothermal<M: Model>(model: ModelId, props: &'a [f64], shape: Shape) -> Option<Self> {
-        Self::unchecked::<M>(model, props, shape).filter(Self::has_valid_constants::<M>)
-    }
-
-    /// The same before the constants are checked.
-    #[inline(always)]
-    pub(crate) fn unchecked<M: Model>(model: ModelId, props: &'a [f64], shape: Shape) -> Option<Self> {
         let start = HEADER.len() + M::SPEC.lists.len();
         let (values, rest) = props.get(start..)?.split_at_checked(M::count(shape))?;
         let is_whole = match *rest {
@@ -118,13 +112,8 @@ impl<'a> Props<'a> {
             return None;
         }
         let settings = Settings::read(props).ok()?;
+        check::<M>(values, shape, None).ok()?;
         Some(Props { model, settings, constants: Constants { shape, values, table: Table::default() } })
-    }
-
-    #[inline(always)]
-    pub(crate) fn has_valid_constants<M: Model>(&self) -> bool {
-        let law = M::law(self.constants.values, self.constants.shape, 0.0);
-        M::in_range(&law) && law.check().is_ok()
     }
 
     /// Reads and checks the PROPS of `model`, whose type is `M`.

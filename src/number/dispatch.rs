@@ -1,12 +1,6 @@
 //! Chooses the registers for derivatives at run time.
 
-use super::Pack;
-
-/// The derivatives that every processor of this family can carry.
-#[cfg(target_arch = "x86_64")]
-type Baseline = super::sse2::Sse2;
-#[cfg(not(target_arch = "x86_64"))]
-type Baseline = super::Portable;
+use super::{Pack, Portable};
 
 /// Something to do with derivatives, in whichever registers this processor has.
 pub trait PackVisitor {
@@ -23,5 +17,5 @@ pub fn with_best_pack<V: PackVisitor>(visitor: V) -> V::Output {
     if super::avx2::available() {
         return visitor.visit::<super::avx2::Avx2>();
     }
-    visitor.visit::<Baseline>()
+    visitor.visit::<Portable>()
 }

@@ -12,8 +12,6 @@ mod elementary;
 #[cfg(target_arch = "x86_64")]
 pub(crate) mod lanes;
 mod pack;
-#[cfg(target_arch = "x86_64")]
-mod sse2;
 
 use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
 

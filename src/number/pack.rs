@@ -44,7 +44,7 @@ impl Pack for Portable {
     }
 }
 
-// Not forced inline: this is the fallback, and forcing it triples the time to build.
+// On x86 this serves only the few processors without AVX2, and inlining it would add a third to the build.
 impl Slopes for Portable {
     type Value = f64;
 
@@ -60,17 +60,25 @@ impl Slopes for Portable {
     fn first(self) -> f64 {
         self.0[0]
     }
-    #[inline]
+    #[cfg_attr(target_arch = "x86_64", inline(never))]
+    #[cfg_attr(not(target_arch = "x86_64"), inline)]
     fn plus(self, other: Self) -> Self {
         Portable(from_fn(|i| self.0[i] + other.0[i]))
     }
-    #[inline]
+    #[cfg_attr(target_arch = "x86_64", inline(never))]
+    #[cfg_attr(not(target_arch = "x86_64"), inline)]
     fn minus(self, other: Self) -> Self {
         Portable(from_fn(|i| self.0[i] - other.0[i]))
     }
-    #[inline]
+    #[cfg_attr(target_arch = "x86_64", inline(never))]
+    #[cfg_attr(not(target_arch = "x86_64"), inline)]
     fn times(self, factor: f64) -> Self {
         Portable(from_fn(|i| self.0[i] * factor))
+    }
+    #[cfg_attr(target_arch = "x86_64", inline(never))]
+    #[cfg_attr(not(target_arch = "x86_64"), inline)]
+    fn times_plus(self, factor: f64, term: Self) -> Self {
+        Portable(from_fn(|i| self.0[i] * factor + term.0[i]))
     }
     #[inline]
     fn select(mask: bool, yes: Self, no: Self) -> Self {

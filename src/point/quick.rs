@@ -13,7 +13,7 @@ use crate::number::{Plain, Real, is_finite};
 use crate::tensor::{Dev, Stress, Sym};
 
 /// A call on a three-dimensional solid.
-pub(crate) struct Quick<'a> {
+pub(crate) struct Quick<'a, S> {
     pub model: ModelId,
     pub props: &'a [f64],
     pub strain: &'a [f64; 6],
@@ -23,16 +23,12 @@ pub(crate) struct Quick<'a> {
     pub statev: &'a mut [f64],
     /// By columns.
     pub tangent: &'a mut [[f64; 6]; 6],
+    pub sink: S,
 }
 
-/// What a call gives besides the stress, the state and the tangent.
-#[derive(Default)]
-pub(crate) struct Energies {
-    pub elastic: f64,
-    pub work: f64,
-    pub viscous: bool,
-    pub heat: f64,
-    pub heat_slopes: [f64; 6],
+/// Takes what a call gives besides the stress, the state and the tangent.
+pub(crate) trait Sink {
+    fn take(&self, elastic: f64, work: f64, viscous: bool, heat: f64, heat_slopes: &[f64; 6]);
 }
 
 /// The lengths of the lists, as the digits of a number. The usual ones get code of their own,
@@ -52,11 +48,11 @@ fn shape<M: Model, const DIGITS: Digits>(props: &[f64]) -> Option<Shape> {
     Some(shape)
 }
 
-impl Visitor for &mut Quick<'_> {
-    type Output = Option<Energies>;
+impl<S: Sink> Visitor for &mut Quick<'_, S> {
+    type Output = Option<()>;
 
     #[inline(always)]
-    fn visit<M: Model>(self) -> Option<Energies> {
+    fn visit<M: Model>(self) -> Option<()> {
         // Scalar state variables need their virgin values and their checks.
         if const {
             M::SPEC.absolute_temperature
@@ -120,9 +116,9 @@ fn accelerated<T>(body: impl FnOnce() -> T) -> T {
     body()
 }
 
-impl Quick<'_> {
+impl<S: Sink> Quick<'_, S> {
     #[inline(always)]
-    fn serve<M: Model, const DIGITS: Digits>(&mut self) -> Option<Energies> {
+    fn serve<M: Model, const DIGITS: Digits>(&mut self) -> Option<()> {
         accelerated(
             #[inline(always)]
             || self.predict::<M, DIGITS>(),
@@ -130,9 +126,9 @@ impl Quick<'_> {
     }
 
     #[inline(always)]
-    fn predict<M: Model, const DIGITS: Digits>(&mut self) -> Option<Energies> {
+    fn predict<M: Model, const DIGITS: Digits>(&mut self) -> Option<()> {
         let shape = shape::<M, DIGITS>(self.props)?;
-        let props = Props::unchecked::<M>(self.model, self.props, shape)?;
+        let props = Props::isothermal::<M>(self.model, self.props, shape)?;
         let (layout, values) = (StateLayout::of::<M>(&props), props.constants.values);
         let steering = props.increment_tolerance(self.props);
         let statev = self.statev.get(..layout.size() + steering.map_or(0, |_| Memory::SIZE))?;
@@ -156,7 +152,7 @@ impl Quick<'_> {
         let limit = radius * radius.abs();
         let is_elastic = after <= limit && relative.mises_squared() <= limit * (1.0 + 2e-12) && !law.recovers();
         let is_single = props.settings.tolerance + steering.unwrap_or(0.0) == 0.0 && !M::Law::<'_, f64>::DIRECTIONAL;
-        if !(is_elastic || is_single && trial != start) || !props.has_valid_constants::<M>() {
+        if !(is_elastic || is_single && trial != start) {
             return None;
         }
         if is_elastic {
@@ -164,14 +160,14 @@ impl Quick<'_> {
             if steering.is_some() {
                 self.remember(layout.size(), !self.is_new_load);
             }
-            return Some(Energies { elastic: elasticity.energy(&trial), ..Energies::default() });
+            self.sink.take(elasticity.energy(&trial), 0.0, false, 0.0, &[0.0; 6]);
+            return Some(());
         }
-        let energies =
-            catch_unwind(AssertUnwindSafe(|| self.flow::<M, DIGITS>(&props, &elasticity, &trial))).ok()??;
+        catch_unwind(AssertUnwindSafe(|| self.flow::<M, DIGITS>(&props, &elasticity, &trial))).ok()??;
         if steering.is_some() {
             self.remember(layout.size(), false);
         }
-        Some(energies)
+        Some(())
     }
 
     /// Brings the memory, which begins at `place`, up to date.
@@ -191,7 +187,7 @@ impl Quick<'_> {
         props: &Props,
         elasticity: &Elasticity<f64>,
         trial: &Sym,
-    ) -> Option<Energies> {
+    ) -> Option<()> {
         accelerated(
             #[inline(always)]
             || self.step::<M, DIGITS>(props, elasticity, trial),
@@ -204,7 +200,7 @@ impl Quick<'_> {
         props: &Props,
         elasticity: &Elasticity<f64>,
         trial: &Sym,
-    ) -> Option<Energies> {
+    ) -> Option<()> {
         // Said again, so that the lengths are constants here too.
         let shape = shape::<M, DIGITS>(self.props)?;
         let values = props.constants.values.get(..M::count(shape))?;
@@ -235,6 +231,7 @@ impl Quick<'_> {
         *self.stress = stress.0;
         let (heating, done) = (props.settings.heating(self.duration), state.work.value());
         let (viscous, heat_slopes) = (M::law(values, shape, 0.0).is_viscous(), work.to_stress() * (three_g * heating));
-        Some(Energies { elastic: energy, work: done, viscous, heat: done * heating, heat_slopes: heat_slopes.0 })
+        self.sink.take(energy, done, viscous, done * heating, &heat_slopes.0);
+        Some(())
     }
 }

@@ -162,6 +162,23 @@ fn the_stress_has_no_jumps_where_the_sub_steps_change() {
     });
 }
 
+/// A point of a notched plate in CalculiX, whose elastic line passes by the radius at which it hardly flows.
+#[test]
+fn a_relaxing_point_has_no_ripple_in_its_stress() {
+    let mut start = Caller::new(&material("p91-600c").with_tolerance(1e-4).unwrap());
+    start.stress = [58.776792, 358.494575, 24.677237, -38.918369, 5.600075, 4.568023];
+    start.statev[0] = 0.01213391;
+    start.statev[7..13].copy_from_slice(&[-10.912373, 25.819302, -14.906929, -4.761123, 0.687633, 0.531682]);
+    start.statev[13..].copy_from_slice(&[-6.093309, 14.094699, -8.001390, -2.587015, 0.365658, 0.218335]);
+    let slope = |k: i32| {
+        let axial = -2.4993755e-5 + 5e-10 * f64::from(k);
+        let strain = [-1.902244e-5, axial, -2.8760072e-5, -6.220525e-7, 1.9961054e-6, 4.93671e-6];
+        advanced(&start, &strain, 0.15625, 1).tangent[7]
+    };
+    let middle = slope(0);
+    assert!(middle > 0.0 && peak((-2000..2000).map(|k| slope(k) / middle - 1.0)) < 0.02);
+}
+
 const PATH: [[f64; 6]; 3] = [
     [6e-3, -2e-3, -3e-3, 1e-3, 0.0, 2e-3],
     [-2e-3, 1e-3, 0.0, 9e-3, -3e-3, 0.0],
@@ -263,8 +280,6 @@ fn the_number_of_implicit_steps_is_pinned() {
     };
     let counted = pinned
         .map(|(name, _)| (name, [(false, 20), (false, 100), (true, 20), (true, 100)].map(|load| count(name, load))));
-    assert!(
-        counted.iter().zip(&pinned).all(|(counted, pinned)| (0..4).all(|i| counted.1[i] <= pinned.1[i])),
-        "{counted:?}"
-    );
+    println!("{counted:?}");
+    assert!(counted.iter().zip(&pinned).all(|(counted, pinned)| (0..4).all(|i| counted.1[i] <= pinned.1[i])));
 }

@@ -3,13 +3,13 @@
 use flowrule::host::Caller;
 use flowrule::material::Material;
 use flowrule::model::ModelId;
-use rayon::prelude::*;
 
 use crate::support::random::Random;
 use crate::support::{all_materials, distance, mises, peak};
 use flowrule::point::Element;
 
 const CALLS_A_WALK: u64 = 20;
+const STACK: usize = if cfg!(debug_assertions) { 8 << 20 } else { 256 << 10 };
 const ELEMENTS: [(usize, usize); 8] = [(3, 3), (3, 3), (3, 3), (3, 1), (2, 1), (1, 1), (1, 2), (1, 0)];
 /// Beyond this share of the stress level an answer counts as wrong: three times the tolerance.
 const WRONG: f64 = 3e-3;
@@ -183,15 +183,23 @@ fn no_call_is_silently_wrong() {
     let setting = |name, default| std::env::var(name).map_or(default, |text| text.parse().unwrap());
     let (first, walks, published) =
         (setting("FLOWRULE_SEED", 0), setting("FLOWRULE_CALLS", 20_000) / CALLS_A_WALK, all_materials());
-    let mut tally = (first..first + walks).into_par_iter().chain(HARD_SEEDS).map(|seed| walk(seed, &published)).reduce(
-        Tally::default,
-        |mut sum, mut one| {
-            (sum.calls, sum.cutbacks) = (sum.calls + one.calls, sum.cutbacks + one.cutbacks);
-            sum.errors.append(&mut one.errors);
-            sum.faults.append(&mut one.faults);
-            sum
-        },
-    );
+    // One walk at a time on each thread, whose stack is no larger than the manual asks for.
+    let pool = rayon::ThreadPoolBuilder::new().stack_size(STACK).build().unwrap();
+    let seeds: Vec<u64> = (first..first + walks).chain(HARD_SEEDS).collect();
+    let tallies = pool.broadcast(|thread| {
+        seeds
+            .iter()
+            .skip(thread.index())
+            .step_by(thread.num_threads())
+            .map(|&seed| walk(seed, &published))
+            .collect::<Vec<_>>()
+    });
+    let mut tally = tallies.into_iter().flatten().fold(Tally::default(), |mut sum, mut one| {
+        (sum.calls, sum.cutbacks) = (sum.calls + one.calls, sum.cutbacks + one.cutbacks);
+        sum.errors.append(&mut one.errors);
+        sum.faults.append(&mut one.faults);
+        sum
+    });
     tally.errors.sort_by(f64::total_cmp);
     let (count, share) =
         (tally.errors.len(), |share: f64| tally.errors[((tally.errors.len() - 1) as f64 * share) as usize]);

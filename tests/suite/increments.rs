@@ -66,11 +66,18 @@ fn run(case: &str) {
             point.jstep = [1, 2, 0, 0];
             assert_eq!(held(point, 5e4).1, 4);
         }
-        // Cycles of a given strain, with their corners, are straight in every increment.
+        // Hot aluminium is so soft that its stress follows each chord of a circle.
+        "chords" => {
+            let run =
+                |count| stresses(carded(&material("pure-al-matmod"), layout), &workload(true, count), 1, 1, WARM[0]);
+            let (coarse, fine) = (run(100), run(1600));
+            assert!(distance(&coarse[6..12], &fine[6 * 31..6 * 32]) > 5e-3 * mises(&coarse[6..12]));
+        }
+        // A triangle of given strain is straight in every increment, and this circle nearly so.
         "cycles" => {
             for name in ONE_OF_EACH {
                 stresses(carded(&material(name), layout), &workload(false, 40), 3, 1, WARM[0]);
-                stresses(carded(&material(name), layout), &workload(true, 100), 2, 1, WARM[0]);
+                stresses(carded(&material(name), layout), &workload(true, 400), 2, 1, WARM[0]);
             }
         }
         _ => unreachable!(),
@@ -82,7 +89,7 @@ fn only_a_wrong_answer_draws_the_warning() {
     if let Ok(case) = std::env::var("FLOWRULE_CASE") {
         return run(&case);
     }
-    for case in ["1coarse", "2coarse", "1single", "2single", "2direct"] {
+    for case in ["1coarse", "2coarse", "1single", "2single", "2direct", "2chords"] {
         let text = said(case);
         assert!(text.lines().count() == 1 && text.contains("increment_tolerance"), "{case}: {text}");
         assert!(text.contains("element 1, point 1, time "), "{text}");

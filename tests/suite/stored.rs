@@ -25,19 +25,54 @@ fn materials_and_loads_of_format_1_give_their_results() {
 
 const MODELS: [&str; 5] = ["perzyna", "chaboche", "bodner-partom", "abdelkarim-ohno", "matmod-4v"];
 
+type Restart = std::collections::HashMap<String, Vec<f64>>;
+
+fn restart(layout: u8, name: &str) -> Restart {
+    let file = project(&format!("tests/stored/{layout}/results/{name}-restart.json"));
+    serde_json::from_str(&fs::read_to_string(file).unwrap()).unwrap()
+}
+
+/// The stored point after its stored increment.
+fn restarted(stored: &Restart) -> Caller {
+    let mut point = Caller::with_props(stored["props"].clone(), 0);
+    (point.statev, point.stress) = (stored["statev"].clone(), stored["stress"][..].try_into().unwrap());
+    point.kinc = 2;
+    assert!(point.call(&stored["dstran"], stored["dtime"][0], stored["temperatures"][..].try_into().unwrap()));
+    point
+}
+
 #[test]
 fn an_analysis_restarts_from_props_and_statev_of_layout_1() {
     for name in MODELS {
-        let text = fs::read_to_string(project(&format!("tests/stored/1/results/{name}-restart.json"))).unwrap();
-        let stored: std::collections::HashMap<String, Vec<f64>> = serde_json::from_str(&text).unwrap();
+        let stored = restart(1, name);
         let from_file = Material::open(project(&format!("tests/stored/1/{name}.toml"))).unwrap();
         assert_eq!(Material::from_props(&stored["props"]).unwrap().props().encode(), from_file.props().encode());
 
-        let mut point = Caller::with_props(stored["props"].clone(), 0);
-        (point.statev, point.stress) = (stored["statev"].clone(), stored["stress"][..].try_into().unwrap());
-        assert!(point.call(&stored["dstran"], stored["dtime"][0], stored["temperatures"][..].try_into().unwrap()));
+        let point = restarted(&stored);
         for (now, then) in [(&point.stress[..], &stored["new_stress"]), (&point.statev[..7], &stored["new_strains"])] {
             assert!(distance(now, then) <= 1e-3 * peak(then.iter().copied()), "{name}");
+        }
+    }
+}
+
+#[test]
+fn an_analysis_restarts_from_props_and_statev_of_layout_2() {
+    for name in MODELS {
+        let (stored, file) =
+            (restart(2, name), Material::open(project(&format!("tests/stored/2/{name}.toml"))).unwrap());
+        assert_eq!(Material::from_props(&stored["props"]).unwrap().encode(), file.encode());
+        assert_eq!(file.increment_tolerance(), 0.5);
+
+        let (point, then) = (restarted(&stored), &stored["new_statev"]);
+        let memory = then.len() - 15;
+        assert!(distance(&point.stress, &stored["new_stress"]) <= 1e-3 * peak(point.stress), "{name}");
+        // The path error, the bend and the duration, then the strain and the stress of the last increment.
+        for part in [0..7, 7..memory]
+            .into_iter()
+            .chain([0..1, 1..2, 2..3, 3..9, 9..15].map(|r| memory + r.start..memory + r.end))
+        {
+            let (now, then) = (&point.statev[part.clone()], &then[part.clone()]);
+            assert!(distance(now, then) <= 1e-2 * peak(then.iter().copied()), "{name}, {part:?}");
         }
     }
 }

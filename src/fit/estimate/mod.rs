@@ -10,7 +10,6 @@ mod shapes;
 use super::series::Series;
 use super::set::Set;
 use crate::lab::features::{ASSUMED_NU, Curve, value_at};
-use crate::lab::signal::median;
 use crate::lab::{Kind, Test};
 use crate::model::ModelId;
 use crate::number::peak;
@@ -35,7 +34,20 @@ impl Estimate {
 }
 
 impl Series<'_> {
-    pub fn estimate(&self) -> Estimate {
+    /// The first estimates, or the user's start in their place.
+    pub fn first(&self) -> Estimate {
+        let Some(start) = self.start else { return self.estimate() };
+        // The estimates know what these tests can tell of this model.
+        let assumed = self.estimate().assumed;
+        Estimate {
+            set: Set::of(start, self.temperatures[0]),
+            others: Vec::new(),
+            assumed,
+            method: "The given material.".into(),
+        }
+    }
+
+    fn estimate(&self) -> Estimate {
         let mut estimate = Estimate::default();
         estimate.set.put("E", [self.young(None)]).put("nu", [ASSUMED_NU]);
         match self.job.model {
@@ -58,35 +70,6 @@ impl Series<'_> {
         };
         let unseen = [("nu", !(measured(false) && measured(true))), ("E", self.elastic_tests(None).next().is_none())];
         unseen.into_iter().filter(|(_, unseen)| *unseen).map(|(name, _)| name).collect()
-    }
-
-    /// Young's modulus at one temperature or at all. Where no test shows it, that of a usual metal at this stress.
-    pub fn young(&self, group: Option<usize>) -> f64 {
-        let moduli: Vec<f64> = self.elastic_tests(group).filter_map(Test::young).collect();
-        // A test whose rows are too far apart to show the elastic line gives too low a value.
-        let greatest = moduli.iter().copied().fold(0.0, f64::max);
-        median(moduli.into_iter().filter(|&young| young > 0.5 * greatest)).unwrap_or(500.0 * self.level)
-    }
-
-    /// The tests that show the elastic line, at one temperature or at all. Creep hides it, unless it is all there is.
-    pub fn elastic_tests(&self, group: Option<usize>) -> impl Iterator<Item = &Test> {
-        let only_creep = self.tests().all(|test| test.kind == Kind::Creep);
-        let shows = move |test: &Test| {
-            test.young()
-                .is_some_and(|young| test.kind != Kind::Creep || only_creep && young > 100.0 * test.peak_stress())
-        };
-        self.selections
-            .iter()
-            .filter(move |(own, selection)| group.is_none_or(|group| group == *own) && shows(selection.test))
-            .map(|(_, selection)| selection.test)
-    }
-
-    /// The temperature whose Young's modulus is the estimate at temperature number `group`: the nearest that shows one.
-    pub fn owner(&self, group: usize) -> usize {
-        let distance = |other: &usize| (self.temperatures[*other] - self.temperatures[group]).abs();
-        let showing = (0..self.temperatures.len())
-            .filter(|&other| self.start.is_some() || self.elastic_tests(Some(other)).next().is_some());
-        showing.min_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap_or(0)
     }
 
     /// The inelastic part of each first loading, with its strain rate if known; the longest comes last.
