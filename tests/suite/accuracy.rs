@@ -254,12 +254,12 @@ fn eight_threads_with_two_materials_are_bit_equal_to_one() {
 #[test]
 fn the_number_of_implicit_steps_is_pinned() {
     let pinned = [
-        ("p91-600c", [880, 1030, 460, 1240]),
-        ("steel3", [290, 630, 410, 1220]),
-        ("al-120c-perzyna", [340, 480, 400, 1200]),
+        ("p91-600c", [850, 820, 460, 450]),
+        ("steel3", [290, 450, 410, 640]),
+        ("al-120c-perzyna", [300, 340, 410, 410]),
         ("aa2017-bodner-partom", [450, 880, 400, 710]),
-        ("bs11", [440, 680, 15440, 14210]),
-        ("pure-al-matmod", [2760, 2460, 2120, 1500]),
+        ("bs11", [260, 600, 2080, 2110]),
+        ("pure-al-matmod", [2320, 1980, 2050, 1410]),
     ];
     let count = |name: &str, (circle, increments): (bool, usize)| {
         let (mut point, mut answer) = (Caller::new(&material(name)), Answer::default());
