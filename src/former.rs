@@ -20,3 +20,10 @@ pub mod driver {
 pub mod fit {
     pub use crate::lab::{Channel, Kind, Test};
 }
+
+#[cfg(feature = "cli")]
+impl crate::table::ReadOptions {
+    /// The length is part of its type, so it stays at the keys that there were.
+    #[doc(hidden)]
+    pub const KEYS: [&str; 14] = *Self::ALL_KEYS.first_chunk().unwrap();
+}

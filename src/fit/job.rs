@@ -65,12 +65,12 @@ impl FitJob {
     pub fn open(path: &Path, model: Option<ModelId>, choices: &Choices, options: &ReadOptions) -> Result<Self> {
         let (document, folder) = (Document::open(path)?, path.parent().unwrap_or(Path::new("")));
         let root = document.root()?;
-        root.allow(&[&["model", "test"][..], &Choices::KEYS, &ReadOptions::KEYS].concat())?;
+        root.allow(&[&["model", "test"][..], &Choices::KEYS, ReadOptions::ALL_KEYS].concat())?;
         let mut job = FitJob::new(model.map_or_else(|| read_model(&root), Ok)?, choices.or_those_of(&root, folder)?);
         job.files.push(path.into());
         let options = options.overridden_by(&root)?;
         for section in root.require("test", "a [[test]] section for each test, with its `file`")?.sections()? {
-            section.allow(&[&["file", "weight"][..], &ReadOptions::KEYS].concat())?;
+            section.allow(&[&["file", "weight"][..], ReadOptions::ALL_KEYS].concat())?;
             let entry = section.require("file", "the test's table, relative to this file")?;
             let file = folder.join(entry.text()?.trim());
             if !file.exists() {

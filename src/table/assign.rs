@@ -37,15 +37,22 @@ pub(super) fn assign(grid: &Grid, options: &ReadOptions) -> Result<Vec<Option<Ro
     }
     let offered =
         |role| roles.contains(&Some(role)) || !settled.contains(&role) && offers.iter().any(|offer| offer.1 == role);
-    let force_given = roles.contains(&Some(Role::Force));
+    let [force_given, extension_given] = [Role::Force, Role::Extension].map(|role| roles.contains(&Some(role)));
+    if extension_given && roles.contains(&Some(Role::Strain(0))) {
+        return Err(fail("both a strain and an extension are chosen".into()).help("give one of them to --column"));
+    }
     let superseded = |role| match role {
         Role::Force => offered(Role::Stress(0)) || options.stress.is_some(),
         Role::Stress(0) => force_given || options.stress.is_some(),
-        Role::Rate => [Role::Time, Role::Strain(0), Role::Strain(3), Role::InelasticStrain].into_iter().any(offered),
-        Role::InelasticStrain => offered(Role::Strain(0)),
-        Role::Strain(0) => roles.contains(&Some(Role::InelasticStrain)),
+        Role::Rate => [Role::Time, Role::Strain(0), Role::Strain(3), Role::InelasticStrain, Role::Extension]
+            .into_iter()
+            .any(offered),
+        Role::InelasticStrain => offered(Role::Strain(0)) || extension_given,
+        Role::Extension => options.gauge_length.is_none() || offered(Role::Strain(0)) || offered(Role::InelasticStrain),
+        Role::Strain(0) => roles.contains(&Some(Role::InelasticStrain)) || extension_given,
         _ => false,
     };
+    let offered_extension = offered(Role::Extension);
     let offers: Vec<_> = offers.iter().filter(|offer| !settled.contains(&offer.1) && !superseded(offer.1)).collect();
     for &&(i, role, rank) in &offers {
         let rivals: Vec<_> = offers.iter().filter(|other| other.1 == role && other.2 >= rank).collect();
@@ -59,7 +66,12 @@ pub(super) fn assign(grid: &Grid, options: &ReadOptions) -> Result<Vec<Option<Ro
     }
     if roles.iter().flatten().all(|role| matches!(role, Role::Time)) {
         let names = listed(grid.columns.iter().enumerate().take(20).map(|(i, column)| label(column, i)));
-        let help = "head the columns time, strain, stress, e11 to g23, s11 to s23 or T; or say which is which, as in --column strain=2";
+        let help = match offered_extension {
+            true => "give --gauge-length in mm, to turn the extension into strain",
+            false => {
+                "head the columns time, strain, stress, e11 to g23, s11 to s23 or T; or say which is which, as in --column strain=2"
+            }
+        };
         return Err(fail(format!("no column is recognised as a strain or a stress, among {names}")).help(help));
     }
     Ok(roles)

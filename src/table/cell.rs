@@ -1,5 +1,6 @@
 //! Numbers as they are written in cells.
 
+use super::unit::Dimension;
 use crate::input::plain_character;
 
 /// A decimal mark.
@@ -9,8 +10,25 @@ pub(super) enum Mark {
     Comma,
 }
 
-/// The cell as a finite number, if it is one when written with `mark`.
+/// What a cell measures if it shows its own unit, as `0.5%` and `1:30:00` do.
+pub(super) fn own_dimension(cell: &str) -> Option<Dimension> {
+    if cell.ends_with('%') { Some(Dimension::Strain) } else { cell.contains(':').then_some(Dimension::Time) }
+}
+
+/// The cell as a finite number, if it is one when written with `mark`. A percentage gives a fraction, and a duration seconds.
 pub(super) fn number(cell: &str, mark: Mark) -> Option<f64> {
+    plain_number(cell, mark).or_else(|| match own_dimension(cell)? {
+        Dimension::Time => {
+            let (hours, rest) = cell.split_once(':')?;
+            let (minutes, seconds) = rest.split_once(':')?;
+            let [hours, minutes] = [hours, minutes].map(|part| part.parse::<u32>().ok().map(f64::from));
+            Some(3600.0 * hours? + 60.0 * minutes? + plain_number(seconds, mark)?)
+        }
+        _ => Some(plain_number(cell.strip_suffix('%')?, mark)? / 100.0),
+    })
+}
+
+fn plain_number(cell: &str, mark: Mark) -> Option<f64> {
     if mark == Mark::Point
         && let Ok(x) = cell.parse::<f64>()
     {
@@ -84,6 +102,9 @@ fn numbers_are_read_as_people_write_them() {
         ("1.234,5", None, Some(1234.5)),
         ("12 345.5", Some(12345.5), None),
         ("1,25E+02", None, Some(125.0)),
+        ("0,5 %", None, Some(0.005)),
+        ("100:01:02.5", Some(360062.5), None),
+        ("12:30", None, None),
         ("1 0", None, None),
         ("nan", None, None),
         ("1e999", None, None),

@@ -27,6 +27,17 @@ impl Record {
             force.origin += &format!(", over {area} mm2");
             force.role = Role::Stress(0);
         }
+        if let Some(extension) = self.columns.iter_mut().find(|column| column.role == Role::Extension) {
+            let needed = || Error::new("an extension gives no strain by itself").help("give --gauge-length in mm");
+            let length = options.gauge_length.ok_or_else(needed)?;
+            if !extension.has_unit {
+                return Err(Error::new(format!("the extension in {} has no unit", extension.origin))
+                    .help("give --unit extension=mm, um or in"));
+            }
+            extension.values.iter_mut().for_each(|x| *x /= length);
+            extension.origin += &format!(", over {length} mm");
+            extension.role = Role::Strain(0);
+        }
         if options.to_true {
             self.make_true()?;
         }

@@ -2,9 +2,10 @@
 
 use std::ops::ControlFlow::{Break, Continue};
 
-use super::cell::{Evidence, Mark, is_number, number};
+use super::cell::{Evidence, Mark, is_number, number, own_dimension};
 use super::heading::Heading;
 use super::rows::Rows;
+use super::unit::Dimension;
 use crate::input::{Error, Result, limits};
 
 /// How far into a file its headings may be.
@@ -26,6 +27,8 @@ pub(super) struct GridColumn {
     pub heading: Heading,
     /// NaN where the cell is empty or no number.
     pub values: Vec<f64>,
+    /// The rows whose cells show a unit of their own, and what it measures.
+    pub own_units: Vec<(u32, Dimension)>,
     /// The first cell that is neither, with its row.
     pub first_text: Option<(usize, String)>,
     /// The decimal mark, or a cell that leaves it in doubt.
@@ -34,6 +37,11 @@ pub(super) struct GridColumn {
 
 pub(super) fn label(column: &GridColumn, index: usize) -> String {
     if column.heading.text.is_empty() { format!("{}", index + 1) } else { format!("`{}`", column.heading.text) }
+}
+
+/// The start of a cell, without the characters that would steer a terminal.
+pub(super) fn printable(cell: &str, most: usize) -> String {
+    cell.chars().take(most).map(|c| if c.is_control() { ' ' } else { c }).collect()
 }
 
 fn is_blank(cells: &[impl AsRef<str>]) -> bool {
@@ -89,10 +97,7 @@ impl Grid {
         let mut head: Vec<(usize, Vec<String>)> = Vec::new();
         rows.each(&mut |line, cells| {
             if !is_blank(cells) {
-                head.push((
-                    line,
-                    cells.iter().take(limits::COLUMNS + 1).map(|&cell| cell.chars().take(300).collect()).collect(),
-                ));
+                head.push((line, cells.iter().take(limits::COLUMNS + 1).map(|&cell| printable(cell, 300)).collect()));
             }
             if head.len() < HEAD_ROWS { Continue(()) } else { Break(()) }
         });
@@ -128,21 +133,38 @@ impl Grid {
         let columns = headings.into_iter().zip(marks).map(|(heading, mark)| GridColumn {
             heading,
             values: Vec::new(),
+            own_units: Vec::new(),
             first_text: None,
             mark,
         });
         let heading_line = head[name_row].0;
+        let heading_rows: Vec<_> = head.drain(name_row..start).map(|row| row.1).collect();
         let title = head.drain(..name_row).map(|row| row.1).collect();
         let mut grid = Grid { columns: columns.collect(), lines: Vec::new(), title, heading_line, notes: Vec::new() };
-        grid.fill(rows, first_line)?;
+        grid.fill(rows, first_line, &heading_rows)?;
         Ok(grid)
     }
 
-    fn fill(&mut self, rows: &dyn Rows, first_line: usize) -> Result<()> {
-        let (width, mut result, mut complete_rows) = (self.columns.len(), Ok(()), 0);
+    /// Whether a row belongs to a head that is written again before each block. Its headings must be the
+    /// same; a row of its title need only begin alike, since it may hold a time.
+    fn is_repeated(&self, cells: &[&str], heading_rows: &[Vec<String>]) -> bool {
+        let is_text = cells.first().is_some_and(|first| !is_number(first));
+        is_text && {
+            let cells: Vec<String> = cells.iter().map(|cell| printable(cell, 300)).collect();
+            let opens = |row: &Vec<String>| !row[0].is_empty() && row[0] == cells[0];
+            heading_rows.contains(&cells) || !is_data(&cells) && self.title.iter().any(opens)
+        }
+    }
+
+    fn fill(&mut self, rows: &dyn Rows, first_line: usize, heading_rows: &[Vec<String>]) -> Result<()> {
+        let (width, mut result, mut complete_rows, mut repeat) = (self.columns.len(), Ok(()), 0, None);
         let most_rows = limits::ROWS.min(limits::CELLS / width.max(1));
         rows.each(&mut |line, cells| {
             if line < first_line || is_blank(cells) || is_comment(cells) {
+                return Continue(());
+            }
+            if self.is_repeated(cells, heading_rows) {
+                repeat.get_or_insert(line);
                 return Continue(());
             }
             if cells.len() > width && cells[width..].iter().any(|cell| is_number(cell)) {
@@ -163,8 +185,9 @@ impl Grid {
                 let cell = cells.get(i).copied().unwrap_or("");
                 let value = number(cell, *column.mark.as_ref().unwrap_or(&Mark::Point));
                 if value.is_none() && !cell.is_empty() && column.first_text.is_none() {
-                    column.first_text = Some((row, cell.chars().take(60).collect()));
+                    column.first_text = Some((row, printable(cell, 60)));
                 }
+                column.own_units.extend(value.and(own_dimension(cell)).map(|dimension| (row as u32, dimension)));
                 numbers += usize::from(value.is_some());
                 column.values.push(value.unwrap_or(f64::NAN));
             }
@@ -182,11 +205,14 @@ impl Grid {
             }
             Continue(())
         });
+        let joined = |line| format!("the head is repeated, first at line {line}; the blocks are joined into one test");
+        self.notes.extend(repeat.map(joined));
         if let Some(line) = self.lines.get(complete_rows) {
             self.notes.push(format!("the text from line {line} on is taken as a footer, and left out"));
             self.lines.truncate(complete_rows);
             for column in &mut self.columns {
                 column.values.truncate(complete_rows);
+                column.own_units.retain(|own| (own.0 as usize) < complete_rows);
                 column.first_text.take_if(|(row, _)| *row >= complete_rows);
             }
         }

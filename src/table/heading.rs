@@ -1,6 +1,7 @@
 //! What a heading says: the quantity, and its unit.
 
 use super::Role;
+use super::language::in_english;
 use super::unit::{Dimension, Unit};
 use crate::input::plain_character;
 
@@ -45,13 +46,7 @@ fn words(text: &str) -> Vec<String> {
         }
         spaced.push(c);
     }
-    spaced
-        .to_lowercase()
-        .replace("u\u{308}", "ü")
-        .split(|c: char| !c.is_alphanumeric())
-        .filter(|word| !word.is_empty())
-        .map(str::to_owned)
-        .collect()
+    in_english(&spaced.to_lowercase().replace("u\u{308}", "ü"))
 }
 
 /// Splits "Stress (MPa)", "Stress [MPa]", "Stress_MPa", "Stress / MPa" and "Stress in MPa".
@@ -136,7 +131,7 @@ fn role(words: &[String], name: &str, dimension: Option<Dimension>) -> Option<Ro
         |list: &[&str]| words.iter().any(|word| list.contains(&word.trim_end_matches(|c: char| c.is_ascii_digit())));
     let ends = |list: &[&str]| words.iter().any(|word| list.iter().any(|end| word.ends_with(end)));
     let begins = |list: &[&str]| words.iter().any(|word| list.iter().any(|start| word.starts_with(start)));
-    if words == ["rate"] || words == ["strain", "rate"] || words == ["dehnrate"] {
+    if words == ["rate"] || words == ["strain", "rate"] || words == ["rate", "strain"] || words == ["dehnrate"] {
         return Some(Role::Rate);
     }
     if has(DERIVED) {
@@ -150,7 +145,8 @@ fn role(words: &[String], name: &str, dimension: Option<Dimension>) -> Option<Ro
         words.first().is_some_and(|word| word == letter)
             && words[1..].iter().all(|word| DESCRIPTIVE.contains(&word.as_str()))
     };
-    let stretches = has(&["elongation", "extension", "extensometer"]) && dimension == Some(Dimension::Strain);
+    let lengthens = has(&["elongation", "extension", "extensometer", "verlängerung", "längenänderung"]);
+    let stretches = lengthens && dimension == Some(Dimension::Strain);
     let role = if has(&["time", "seconds", "hours"]) || ends(&["zeit"]) {
         Role::Time
     } else if has(&["stress", "sigma", "sig", "σ", "tau", "τ"]) || ends(&["spannung", "stress"]) || symbol("s") {
@@ -175,11 +171,17 @@ fn role(words: &[String], name: &str, dimension: Option<Dimension>) -> Option<Ro
     } else if symbol("t") {
         let is_time = dimension.map_or(name.starts_with('t'), |dimension| dimension == Dimension::Time);
         if is_time { Role::Time } else { Role::Temperature }
+    } else if lengthens && !shear {
+        Role::Extension
     } else {
         return None;
     };
     // A strain gauge's travel in mm is no strain.
-    Some(role).filter(|_| dimension != Some(Dimension::Length))
+    match (role, dimension) {
+        (Role::Strain(0) | Role::Extension, Some(Dimension::Length)) => Some(Role::Extension),
+        (_, Some(Dimension::Length)) => None,
+        _ => Some(role),
+    }
 }
 
 #[test]
@@ -195,7 +197,17 @@ fn headings_give_their_quantity_and_unit() {
         ("Strain 1 (%)", Some(Role::Strain(0)), Some("%")),
         ("Shear strain [-]", Some(Role::Strain(3)), Some("-")),
         ("Strain rate (1/s)", Some(Role::Rate), Some("1/s")),
-        ("Extension (mm)", None, Some("mm")),
+        ("Extension (mm)", Some(Role::Extension), Some("mm")),
+        ("Vitesse de déformation (1/s)", Some(Role::Rate), Some("1/s")),
+        ("Contrainte maximale (MPa)", None, Some("MPa")),
+        ("Deformación plástica", Some(Role::InelasticStrain), None),
+        ("Tensão de cisalhamento", Some(Role::Stress(3)), None),
+        ("Tensione (V)", Some(Role::Stress(0)), Some("V")),
+        ("Температура, °С", Some(Role::Temperature), Some("°С")),
+        ("Поперечная деформация, %", None, Some("%")),
+        ("塑性应变", Some(Role::InelasticStrain), None),
+        ("应变速率", Some(Role::Rate), None),
+        ("せん断応力（MPa）", Some(Role::Stress(3)), Some("MPa")),
         ("Standardkraft", Some(Role::Force), None),
         ("SIG_XY", Some(Role::Stress(3)), None),
         ("T", Some(Role::Temperature), None),

@@ -17,6 +17,9 @@ pub struct ReadOptions {
     /// The cross-section in mm2, to turn force into stress
     #[arg(long, value_name = "MM2", value_parser = positive)]
     pub area: Option<f64>,
+    /// The gauge length in mm, to turn extension into strain
+    #[arg(long, value_name = "MM", value_parser = positive)]
+    pub gauge_length: Option<f64>,
     /// Turn engineering strain and stress into true ones
     #[arg(long = "true")]
     pub to_true: bool,
@@ -68,9 +71,9 @@ fn positive(text: &str) -> std::result::Result<f64, String> {
 impl ReadOptions {
     /// The keys that [`overridden_by`](Self::overridden_by) reads.
     #[rustfmt::skip]
-    pub const KEYS: [&str; 14] = [
+    pub(crate) const ALL_KEYS: &[&str] = &[
         "control", "columns", "units", "area", "true", "rate", "stress", "temperature", "decimal", "sheet",
-        "skip_incomplete", "stress_unit", "time_unit", "temperature_unit",
+        "skip_incomplete", "stress_unit", "time_unit", "temperature_unit", "gauge_length",
     ];
 
     /// The scale that `temperature_unit` names.
@@ -106,6 +109,7 @@ impl ReadOptions {
             columns: pairs("columns", &self.columns)?,
             units: pairs("units", &self.units)?,
             area: section.optional("area", Entry::positive)?.or(self.area),
+            gauge_length: section.optional("gauge_length", Entry::positive)?.or(self.gauge_length),
             to_true: section.optional("true", Entry::flag)?.unwrap_or(self.to_true),
             rate: section.optional("rate", Entry::positive)?.or(self.rate),
             stress: section.optional("stress", Entry::number)?.or(self.stress),

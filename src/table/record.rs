@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::cell::{Mark, number};
-use super::grid::{Grid, label};
+use super::grid::{Grid, GridColumn, label};
 use super::source::read_grid;
 use super::unit::{Dimension, Unit, target_unit};
 use super::{ReadOptions, Role, Scale};
@@ -75,6 +75,9 @@ impl Record {
     fn take(&mut self, mut grid: Grid, options: &ReadOptions) -> Result<()> {
         let roles = super::assign::assign(&grid, options)?;
         self.notes.append(&mut grid.notes);
+        let has_strain =
+            roles.iter().any(|role| matches!(role, Some(Role::Strain(0) | Role::InelasticStrain | Role::Extension)));
+        self.spread_constants(&mut grid, &roles);
         let keep = self.complete_rows(&grid, &roles, options)?;
         let kept = |values: &mut Vec<f64>| {
             let mut keep = keep.iter();
@@ -87,6 +90,9 @@ impl Record {
             let expected = column.heading.expected.clone().filter(|_| role.is_none());
             let Some(meaning) = role.or(expected.as_deref().map(|name| Role::named(name).unwrap_or(Role::Strain(0))))
             else {
+                if column.heading.role == Some(Role::Extension) && !has_strain {
+                    self.notes.push(format!("column {label} is an extension: --gauge-length turns it into strain"));
+                }
                 self.unused.extend(
                     Some(label)
                         .filter(|_| !column.heading.text.is_empty() || column.values.iter().any(|x| !x.is_nan())),
@@ -99,15 +105,19 @@ impl Record {
                 ))
                 .help("give --decimal point or --decimal comma"));
             }
+            let given = options.units.iter().rev().find(|unit| unit.0 == meaning).map(|unit| unit.1.clone());
+            let unit = common_unit(column, meaning, given).map_err(|row| {
+                let message = format!("column {label} is taken as {meaning}, but this cell is a duration");
+                Error::new(message).at_line(grid.lines[row] as usize).help(format!("give --column {meaning}=COLUMN"))
+            })?;
             let mut taken = Column {
                 role: meaning,
                 origin: format!("column {label}"),
                 has_unit: false,
                 values: kept(&mut column.values),
             };
-            let given = options.units.iter().rev().find(|unit| unit.0 == meaning).map(|unit| &unit.1);
-            if let Some(unit) = given.or(column.heading.unit.as_ref()) {
-                self.convert(&mut taken, unit, options).map_err(|error| error.at_line(grid.heading_line))?;
+            if let Some(unit) = unit {
+                self.convert(&mut taken, &unit, options).map_err(|error| error.at_line(grid.heading_line))?;
             }
             if options.to_true && column.heading.is_true {
                 return Err(Error::new(format!("column {label} holds true values already")).help("leave out --true"));
@@ -126,6 +136,21 @@ impl Record {
         Ok(())
     }
 
+    /// A temperature or a creep load that stands in the first row only holds for the whole test.
+    fn spread_constants(&mut self, grid: &mut Grid, roles: &[Option<Role>]) {
+        for (i, column) in grid.columns.iter_mut().enumerate() {
+            if let (Some(Role::Temperature | Role::Stress(_) | Role::Force), None) = (roles[i], &column.first_text)
+                && let [first, rest @ ..] = &mut column.values[..]
+                && !first.is_nan()
+                && rest.len() > 1
+                && rest.iter().all(|x| x.is_nan())
+            {
+                rest.fill(*first);
+                self.notes.push(format!("column {} has one value, which is taken for every row", label(column, i)));
+            }
+        }
+    }
+
     /// Which rows to keep.
     fn complete_rows(&mut self, grid: &Grid, roles: &[Option<Role>], options: &ReadOptions) -> Result<Vec<bool>> {
         let used: Vec<_> = grid.columns.iter().enumerate().filter(|(i, _)| roles[*i].is_some()).collect();
@@ -139,7 +164,7 @@ impl Record {
             // An extensometer is taken off before the specimen breaks, while the load is still recorded.
             let has_load = roles.iter().any(|role| matches!(role, Some(Role::Force | Role::Stress(_))));
             let removed = has_load
-                && matches!(roles[i], Some(Role::Strain(_)))
+                && matches!(roles[i], Some(Role::Strain(_) | Role::Extension))
                 && row > 0
                 && column.first_text.is_none()
                 && column.values[row..].iter().all(|x| x.is_nan());
@@ -220,4 +245,27 @@ impl Record {
     pub(super) fn constant(&self, role: Role, value: f64, origin: String) -> Column {
         Column { role, origin, has_unit: false, values: vec![value; self.lines.len()] }
     }
+}
+
+/// The unit of a column: the `given` one, its heading's, or its cells' own. Cells that show their own
+/// are brought into it. The error is a row whose cell cannot be.
+fn common_unit(
+    column: &mut GridColumn,
+    role: Role,
+    given: Option<String>,
+) -> std::result::Result<Option<String>, usize> {
+    let mut written = given.or(column.heading.unit.clone()).filter(|unit| !unit.is_empty());
+    let factor = written.as_deref().and_then(Unit::parse).map_or(1.0, |unit| unit.factor);
+    let rows = column.values.len();
+    for &(row, dimension) in &column.own_units {
+        match (dimension == role.dimension(), dimension) {
+            (true, _) => column.values[row as usize] /= factor,
+            (false, Dimension::Time) => return Err(row as usize),
+            (false, _) => continue,
+        }
+        if written.is_none() && column.own_units.len() + 1 >= rows {
+            written = Some(if dimension == Dimension::Time { "s" } else { "1" }.into());
+        }
+    }
+    Ok(written)
 }

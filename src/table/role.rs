@@ -23,6 +23,8 @@ pub enum Role {
     Rate,
     /// The temperature.
     Temperature,
+    /// The axial extension of the gauge length.
+    Extension,
 }
 
 impl Role {
@@ -34,12 +36,13 @@ impl Role {
             "stress" => Some(Role::Stress(0)),
             "inelastic_strain" => Some(Role::InelasticStrain),
             "force" => Some(Role::Force),
+            "extension" => Some(Role::Extension),
             "rate" => Some(Role::Rate),
             "t" | "temperature" => Some(Role::Temperature),
             other => Role::component(other),
         };
         role.ok_or(format!(
-            "`{name}` is none of time, strain, inelastic_strain, stress, force, rate, temperature, e11 to g23, s11 to s23"
+            "`{name}` is none of time, strain, inelastic_strain, stress, force, extension, rate, temperature, e11 to g23, s11 to s23"
         ))
     }
 
@@ -54,6 +57,7 @@ impl Role {
             Role::Strain(_) | Role::InelasticStrain => Dimension::Strain,
             Role::Stress(_) => Dimension::Stress,
             Role::Force => Dimension::Force,
+            Role::Extension => Dimension::Length,
             Role::Rate => Dimension::Rate,
             Role::Temperature => Dimension::Temperature,
         }
@@ -68,6 +72,7 @@ impl fmt::Display for Role {
             Role::InelasticStrain => "inelastic_strain",
             Role::Stress(i) => STRESSES[i],
             Role::Force => "force",
+            Role::Extension => "extension",
             Role::Rate => "rate",
             Role::Temperature => "temperature",
         })

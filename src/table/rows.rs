@@ -1,5 +1,6 @@
 //! Splits text into rows of cells.
 
+use std::io::{Cursor, SeekFrom};
 use std::ops::ControlFlow;
 
 use super::cell::is_number;
@@ -58,6 +59,12 @@ impl<'a> Text<'a> {
         }
     }
 
+    /// Whether a quoted cell has run on over rows of numbers, so that its quote was a stray one.
+    fn swallows_rows(&self, cell: &str) -> bool {
+        let numbers = |line: &str| line.split(char::from(self.separator)).filter(|cell| is_number(cell.trim())).count();
+        cell.contains('\n') && cell.lines().map(numbers).sum::<usize>() > 1
+    }
+
     fn each_spaced(&self, visit: &mut Visit) {
         for (i, line) in self.text.lines().enumerate() {
             if visit(i + 1, &words(line)).is_break() {
@@ -95,15 +102,21 @@ impl Rows for Text<'_> {
             .delimiter(self.separator)
             .has_headers(false)
             .flexible(true)
-            .from_reader(self.text.as_bytes());
+            .from_reader(Cursor::new(self.text));
         let mut record = csv::StringRecord::new();
         while reader.read_record(&mut record).unwrap_or(false) {
             // The reader's position is before any empty lines that it skipped.
-            let line = record.position().map_or(0, |at| {
-                at.line() as usize
-                    + self.text.as_bytes()[at.byte() as usize..].iter().take_while(|&&b| b == b'\n').count()
-            });
-            let cells: Vec<&str> = record.iter().map(|cell| cell.trim().trim_matches('"')).collect();
+            let mut at = record.position().cloned().unwrap_or_else(csv::Position::new);
+            let rest = self.text[at.byte() as usize..].trim_start_matches('\n');
+            let line = at.line() as usize + (self.text.len() - rest.len() - at.byte() as usize);
+            let mut cells: Vec<&str> = record.iter().collect();
+            if cells.iter().any(|cell| self.swallows_rows(cell)) {
+                let first = rest.split_inclusive('\n').next().unwrap_or_default();
+                cells = first.split(char::from(self.separator)).collect();
+                at.set_byte((self.text.len() - rest.len() + first.len()) as u64).set_line(line as u64 + 1);
+                reader.seek_raw(SeekFrom::Start(at.byte()), at).expect("text in memory has every place");
+            }
+            cells.iter_mut().for_each(|cell| *cell = cell.trim().trim_matches('"'));
             if visit(line, &cells).is_break() {
                 return;
             }

@@ -2,6 +2,8 @@
 
 use super::cell::Mark;
 use super::grid::Grid;
+use super::language::code_page;
+use super::matlab::Variables;
 use super::rows::Text;
 use super::{ReadOptions, workbook};
 use crate::input::{Error, Result, decode, did_you_mean, listed};
@@ -12,8 +14,14 @@ pub(super) fn read_grid(bytes: Vec<u8>, options: &ReadOptions) -> Result<(Grid, 
     if bytes.starts_with(b"\xd0\xcf\x11\xe0") {
         return Err(Error::new("this is an old or an encrypted Excel workbook").help("save it as xlsx or CSV"));
     }
+    if bytes.starts_with(b"MATLAB ") && bytes.get(10..19) == Some(b" MAT-file") {
+        return Ok((Grid::read(&Variables::read(&bytes)?, mark)?, "MATLAB variables".into()));
+    }
     if !bytes.starts_with(b"PK\x03\x04") {
-        let (text, encoding) = decode(bytes)?;
+        let (text, encoding) = match code_page(&bytes) {
+            Some(page) => (decode(page.decode(&bytes).0.into_owned().into_bytes())?.0, page.name()),
+            None => decode(bytes)?,
+        };
         let rows = Text::new(&text);
         let grid = Grid::read(&rows, mark)?;
         let commas = if grid.columns.iter().any(|column| column.mark == Ok(Mark::Comma)) { "commas" } else { "points" };

@@ -24,32 +24,46 @@ pub(super) struct Unit {
 }
 
 const UNITS: &[(Dimension, f64, &[&str])] = &[
-    (Dimension::Time, 1.0, &["s", "sec", "secs", "second", "seconds", "sek", "sekunde", "sekunden"]),
-    (Dimension::Time, 1e-3, &["ms", "msec", "millisecond", "milliseconds"]),
+    (
+        Dimension::Time,
+        1.0,
+        &[
+            "s", "sec", "secs", "second", "seconds", "sek", "sekunde", "sekunden", "seg", "с", "сек", "秒", "h:mm:ss",
+            "hh:mm:ss",
+        ],
+    ),
+    (Dimension::Time, 1e-3, &["ms", "msec", "millisecond", "milliseconds", "мс"]),
     (Dimension::Time, 1e-6, &["us", "usec", "microseconds"]),
-    (Dimension::Time, 60.0, &["min", "mins", "minute", "minutes", "minuten"]),
-    (Dimension::Time, 3600.0, &["h", "hr", "hrs", "hour", "hours", "std", "stunden"]),
+    (Dimension::Time, 60.0, &["min", "mins", "minute", "minutes", "minuten", "мин", "分", "分钟"]),
+    (
+        Dimension::Time,
+        3600.0,
+        &["h", "hr", "hrs", "hour", "hours", "std", "stunden", "heures", "horas", "ore", "ч", "час", "小时"],
+    ),
     (Dimension::Time, 86400.0, &["d", "day", "days", "tage"]),
-    (Dimension::Strain, 1.0, &["-", "1", "mm/mm", "m/m", "in/in", "strain", "abs", "dimensionless"]),
+    (Dimension::Strain, 1.0, &["-", "1", "mm/mm", "m/m", "in/in", "strain", "abs", "dimensionless", "мм/мм"]),
     (Dimension::Strain, 1e-2, &["%", "percent", "pct", "prozent", "percentage"]),
     (Dimension::Strain, 1e-3, &["‰", "mm/m", "promille", "millistrain"]),
     (Dimension::Strain, 1e-6, &["um/m", "ue", "uε", "ustrain", "microstrain", "ueps"]),
-    (Dimension::Stress, 1.0, &["mpa", "n/mm2", "mn/m2"]),
-    (Dimension::Stress, 1e-6, &["pa", "n/m2"]),
+    (Dimension::Stress, 1.0, &["mpa", "n/mm2", "mn/m2", "мпа", "н/мм2", "兆帕"]),
+    (Dimension::Stress, 1e-6, &["pa", "n/m2", "па"]),
     (Dimension::Stress, 1e-3, &["kpa", "kn/m2"]),
-    (Dimension::Stress, 1e3, &["gpa", "kn/mm2"]),
+    (Dimension::Stress, 1e3, &["gpa", "kn/mm2", "гпа"]),
     (Dimension::Stress, 6.894_757_293_168e-3, &["psi", "lbf/in2"]),
     (Dimension::Stress, 6.894_757_293_168, &["ksi"]),
-    (Dimension::Stress, 9.806_65, &["kgf/mm2", "kp/mm2"]),
-    (Dimension::Force, 1.0, &["n"]),
-    (Dimension::Force, 1e3, &["kn"]),
+    (Dimension::Stress, 9.806_65, &["kgf/mm2", "kp/mm2", "кгс/мм2"]),
+    (Dimension::Force, 1.0, &["n", "н"]),
+    (Dimension::Force, 1e3, &["kn", "кн"]),
     (Dimension::Force, 1e6, &["mn"]),
     (Dimension::Force, 4.448_221_615_260_5, &["lbf", "lb", "lbs"]),
     (Dimension::Force, 4_448.221_615_260_5, &["kip", "kips"]),
-    (Dimension::Force, 9.806_65, &["kgf", "kp"]),
-    (Dimension::Rate, 1.0, &["1/s", "/s", "s-1", "s⁻¹"]),
+    (Dimension::Force, 9.806_65, &["kgf", "kp", "кгс"]),
+    (Dimension::Rate, 1.0, &["1/s", "/s", "s-1", "s⁻¹", "1/с"]),
     (Dimension::Rate, 1e-2, &["%/s"]),
-    (Dimension::Length, 1.0, &["mm", "um", "m", "in", "inch"]),
+    (Dimension::Length, 1.0, &["mm", "мм", "毫米"]),
+    (Dimension::Length, 1e-3, &["um", "мкм"]),
+    (Dimension::Length, 1e3, &["m"]),
+    (Dimension::Length, 25.4, &["in", "inch"]),
 ];
 
 impl Unit {
@@ -62,7 +76,9 @@ impl Unit {
         let text = text.to_lowercase().replace(['µ', 'μ'], "u").replace('²', "2");
         let (factor, shift, scale) =
             match text.trim_start_matches(['°', 'º']).trim_start_matches("deg").trim_start_matches("grad") {
-                "k" | "kelvin" => (1.0, 0.0, Scale::Kelvin),
+                "k" | "kelvin" | "к" => (1.0, 0.0, Scale::Kelvin),
+                // With a degree sign, a Cyrillic letter of the same look is no second.
+                "с" if text != "с" => (1.0, 0.0, Scale::Celsius),
                 "c" | "celsius" | "℃" => (1.0, 0.0, Scale::Celsius),
                 "f" | "fahrenheit" => (5.0 / 9.0, -160.0 / 9.0, Scale::Celsius),
                 "r" | "rankine" => (5.0 / 9.0, 0.0, Scale::Kelvin),
@@ -81,6 +97,7 @@ pub(super) fn target_unit(dimension: Dimension, options: &ReadOptions) -> Result
         Dimension::Stress => options.stress_unit.as_deref().unwrap_or("MPa"),
         Dimension::Time => options.time_unit.as_deref().unwrap_or("s"),
         Dimension::Force => "N",
+        Dimension::Length => "mm",
         Dimension::Rate => {
             return target_unit(Dimension::Time, options).map(|(_, size)| ("a rate in the unit of time", 1.0 / size));
         }

@@ -2,8 +2,9 @@
 
 use std::io::Cursor;
 
-use calamine::{DataRef, Reader, Xlsx};
+use calamine::{DataRef, Reader, Style, Xlsx};
 
+use super::grid::printable;
 use super::rows::{Rows, Visit};
 use crate::input::{Error, Result, limits};
 
@@ -30,10 +31,16 @@ fn read(bytes: Vec<u8>) -> std::result::Result<Vec<Sheet>, String> {
         // A chart sheet has no cells.
         let Ok(mut cells) = book.worksheet_cells_reader(&name) else { continue };
         let mut rows: Vec<(usize, Vec<_>)> = Vec::new();
-        while let Some(cell) = cells.next_cell().map_err(|error| error.to_string())? {
+        let is_percent = |style: &Style| style.number_format.as_ref().is_some_and(|format| scales(&format.format_code));
+        let percents: Vec<bool> = cells.styles().iter().map(is_percent).collect();
+        while let Some((cell, style)) = cells.next_cell_with_style_id().map_err(|error| error.to_string())? {
             let (line, column) = (cell.get_position().0 as usize + 1, cell.get_position().1 as usize);
             let text = match cell.get_value() {
                 DataRef::Empty => continue,
+                DataRef::Float(x) if percents.get(style) == Some(&true) => format!("{:e}%", 100.0 * x),
+                DataRef::DateTime(days) if days.is_duration() || days.as_f64() < 1.0 => {
+                    format!("0:00:{:.6}", 86400.0 * days.as_f64())
+                }
                 // With an exponent, so that the point cannot be taken for a thousands separator.
                 DataRef::Float(x) => format!("{x:e}"),
                 DataRef::Int(n) => n.to_string(),
@@ -41,7 +48,7 @@ fn read(bytes: Vec<u8>) -> std::result::Result<Vec<Sheet>, String> {
                 DataRef::SharedString(text) => text.trim().to_owned(),
                 DataRef::Error(error) => error.to_string(),
                 DataRef::Bool(flag) => flag.to_string(),
-                _ => "a date or a time of day".to_owned(),
+                _ => "a date".to_owned(),
             };
             count += 1;
             if count > MAX_CELLS {
@@ -53,9 +60,15 @@ fn read(bytes: Vec<u8>) -> std::result::Result<Vec<Sheet>, String> {
                 _ => rows.push((line, vec![(column, text)])),
             }
         }
-        sheets.push(Sheet { name, rows });
+        sheets.push(Sheet { name: printable(&name, 300), rows });
     }
     Ok(sheets)
+}
+
+/// Whether a number format shows a hundred times the value. A percent sign that is quoted or escaped does not.
+fn scales(format: &str) -> bool {
+    let mut unquoted = format.split('"').step_by(2);
+    unquoted.any(|part| part.match_indices('%').any(|(i, _)| !part[..i].ends_with(['\\', '_', '*'])))
 }
 
 impl Rows for Sheet {

@@ -12,6 +12,7 @@ mod command;
 mod files;
 mod finite_strain;
 mod increments;
+mod lab_files;
 mod loading_calculix;
 mod manual;
 mod measured;

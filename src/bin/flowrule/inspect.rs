@@ -33,10 +33,7 @@ pub fn inspect(args: &args::Inspect) -> Result<()> {
             columns.add([name, least, greatest, origin]);
         }
         text += &columns.to_string();
-        text.extend(
-            (!record.unused.is_empty())
-                .then(|| format!("not used: {}\n", listed(&record.unused).replace(char::is_control, " "))),
-        );
+        text.extend((!record.unused.is_empty()).then(|| format!("not used: {}\n", listed(&record.unused))));
 
         let mut notes = record.notes.clone();
         match Test::new(&record, &args.reading) {
