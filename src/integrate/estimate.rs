@@ -10,7 +10,7 @@ use crate::number::{Differentiable, Mask, Real, TINY};
 use crate::tensor::Dev;
 
 /// Errors count against a stress level of at least this share of `3 G`.
-const LEAST_STRESS: f64 = 1e-7;
+pub(super) const LEAST_STRESS: f64 = 1e-7;
 
 /// What the first two runs of a sub-step began and ended with.
 pub(super) struct Opening<R> {

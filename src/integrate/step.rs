@@ -47,10 +47,14 @@ pub(super) fn step<M: Model, R: Differentiable>(
         *hint = x;
 
         let change = R::select(at_floor, -R::unknown(R::Value::of(0.0)), residual.newton_step());
-        let n = n.map(
+        let mut n = n.map(
             #[inline(always)]
             |n| n.settled(change),
         );
+        // With no flow there is no hardening either, though the equation was evaluated at the slowest rate.
+        if at_floor.any() {
+            n = n * R::select(at_floor, R::of(0.0), R::of(1.0));
+        }
         let dp = R::select(at_floor, R::of(0.0), flow.dp.settled(change).positive_part());
         // The work of s - X is taken at the end of the step, that of X by the trapezoid rule.
         let sum = (trial.stress.dev + state.centre(&law)).dot(&n) + flow.radius.settled(change)

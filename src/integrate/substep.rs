@@ -6,7 +6,7 @@
 use arrayvec::ArrayVec;
 
 use super::Accuracy;
-use super::estimate::{Demand, Judge, Opening, Verdict};
+use super::estimate::{Demand, Judge, LEAST_STRESS, Opening, Verdict};
 use super::path::{Path, Query, Values, Whole};
 use super::tableau::{MAX_ORDER, Tableau, WEIGHTS, add_difference, times};
 use crate::model::State;
@@ -50,9 +50,10 @@ fn is_partial<V: Real>(trust: V) -> bool {
 }
 
 /// 1 where the stress, with no flow, would go from `before` to `after` by a small share of itself; falling to 0.
+/// A stress too small for its error to count gets 0 too: the stages could relax it beyond zero unseen.
 #[inline(always)]
-fn brevity<Q: Real>(before: &Dev<Q>, after: &Dev<Q>) -> Q {
-    trust((*after - *before).norm() / before.norm() * 3.0)
+fn brevity<Q: Real>(before: &Dev<Q>, after: &Dev<Q>, three_g: Q) -> Q {
+    trust(((*after - *before).norm() * 3.0 + three_g * LEAST_STRESS) / before.norm())
 }
 
 impl<Q: Real> Verdict<Q> {
@@ -167,12 +168,12 @@ impl<'a, 'b, R: Differentiable> Integrator<'a, 'b, R> {
         // They are not tried where the load alone changes the stress by much.
         path.move_to(t + h, start);
         let (before, after) = (opening.stress, path.stress(start).dev);
-        let mut brief = R::constant(brevity(&before.map(R::value), &after.map(R::value)));
+        let mut brief = R::constant(brevity(&before.map(R::value), &after.map(R::value), opening.three_g.value()));
         if !zero.below(brief).any() {
             path.move_to(t, start);
             return zero;
         } else if has_slopes::<R>() && is_partial(brief) {
-            brief = brevity(&before, &after);
+            brief = brevity(&before, &after, opening.three_g);
         }
 
         let ([.., first, second], clock, mut hint) = (&mut self.tableau.runs, path.clock(h * STAGE), self.hint);

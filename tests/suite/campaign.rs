@@ -18,6 +18,9 @@ const WRONG: f64 = 3e-3;
 /// recovery starts, a negative K above its threshold, orders that agree by chance, and recovery in sudden heat.
 const HARD_SEEDS: [u64; 12] = [22340, 28611, 39010, 13202, 22875, 30002, 36222, 31421, 4723, 5953, 67924, 386954];
 
+/// Walks that must dissipate at stresses near rounding size: with static recovery, and with a negative K.
+const FAINT_SEEDS: [u64; 4] = [2001111, 2001369, 2004778, 2009169];
+
 #[derive(Default)]
 struct Tally {
     calls: u64,
@@ -185,7 +188,7 @@ fn no_call_is_silently_wrong() {
         (setting("FLOWRULE_SEED", 0), setting("FLOWRULE_CALLS", 20_000) / CALLS_A_WALK, all_materials());
     // One walk at a time on each thread, whose stack is no larger than the manual asks for.
     let pool = rayon::ThreadPoolBuilder::new().stack_size(STACK).build().unwrap();
-    let seeds: Vec<u64> = (first..first + walks).chain(HARD_SEEDS).collect();
+    let seeds: Vec<u64> = (first..first + walks).chain(HARD_SEEDS).chain(FAINT_SEEDS).collect();
     let tallies = pool.broadcast(|thread| {
         seeds
             .iter()
