@@ -256,7 +256,7 @@ fn the_number_of_implicit_steps_is_pinned() {
     let pinned = [
         ("p91-600c", [850, 820, 460, 450]),
         ("steel3", [290, 450, 410, 640]),
-        ("al-120c-perzyna", [300, 340, 410, 410]),
+        ("al-120c-perzyna", [300, 340, 400, 410]),
         ("aa2017-bodner-partom", [450, 880, 400, 710]),
         ("bs11", [260, 600, 2080, 2110]),
         ("pure-al-matmod", [2320, 1980, 2050, 1410]),

@@ -36,7 +36,6 @@ fn restart(layout: u8, name: &str) -> Restart {
 fn restarted(stored: &Restart) -> Caller {
     let mut point = Caller::with_props(stored["props"].clone(), 0);
     (point.statev, point.stress) = (stored["statev"].clone(), stored["stress"][..].try_into().unwrap());
-    point.kinc = 2;
     assert!(point.call(&stored["dstran"], stored["dtime"][0], stored["temperatures"][..].try_into().unwrap()));
     point
 }
