@@ -12,6 +12,12 @@ pub mod host {
 }
 
 #[cfg(feature = "cli")]
+pub mod deck {
+    pub use crate::results::Results;
+    pub use crate::solve::Jump;
+}
+
+#[cfg(feature = "cli")]
 pub mod driver {
     pub use crate::deck::Job;
 }

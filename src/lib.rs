@@ -22,10 +22,12 @@
 //!
 //! The modules are layers, and each uses only those before it: [`number`], [`tensor`], [`input`],
 //! [`model`], [`integrate`], [`material`], [`point`], [`host`], [`table`], [`driver`], [`lab`],
-//! [`fit`], [`report`], [`deck`], [`verify`]. Without the default feature `cli`, only what a solver needs is built.
+//! [`fit`], [`report`], [`deck`], [`results`], [`solve`], [`verify`].
+//! Without the default feature `cli`, only what a solver needs is built.
 
 mod former;
 pub mod host;
+pub mod input;
 pub mod integrate;
 pub mod material;
 pub mod model;
@@ -40,11 +42,13 @@ pub mod driver;
 #[cfg(feature = "cli")]
 pub mod fit;
 #[cfg(feature = "cli")]
-pub mod input;
-#[cfg(feature = "cli")]
 pub mod lab;
 #[cfg(feature = "cli")]
 pub mod report;
+#[cfg(feature = "cli")]
+pub mod results;
+#[cfg(feature = "cli")]
+pub mod solve;
 #[cfg(feature = "cli")]
 pub mod table;
 #[cfg(feature = "cli")]

@@ -2,14 +2,14 @@
 
 use super::card::field;
 use super::edits::Edits;
-use super::keywords::{Deck, Keyword};
 use super::native::Remarks;
-use super::vocabulary::is_among;
+use crate::input::keywords::{Deck, Keyword};
+use crate::input::vocabulary::is_among;
 use crate::model::Elasticity;
 
 impl Deck {
     /// The types of the elements that a section may be of: those of its part.
-    pub fn element_types(&self, section: &Keyword) -> Vec<String> {
+    pub(super) fn element_types(&self, section: &Keyword) -> Vec<String> {
         let mut parts = self.keywords.split(|keyword| is_among(&keyword.name, "PART ENDPART"));
         let part = parts.find(|part| part.as_ptr_range().contains(&std::ptr::from_ref(section))).unwrap_or_default();
         let (elements, set) = (part.iter().filter(|keyword| keyword.name == "ELEMENT"), self.word(section, "ELSET"));
@@ -21,7 +21,13 @@ impl Deck {
     }
 
     /// Gives a section of Abaqus/Standard the default stiffnesses against hourglassing and transverse shear.
-    pub fn stiffen(&self, section: &Keyword, elasticity: &Elasticity<f64>, edits: &mut Edits, remarks: &mut Remarks) {
+    pub(super) fn stiffen(
+        &self,
+        section: &Keyword,
+        elasticity: &Elasticity<f64>,
+        edits: &mut Edits,
+        remarks: &mut Remarks,
+    ) {
         let (shear, types) = (0.5 * elasticity.two_g, self.element_types(section));
         let later = self.keywords.iter().skip_while(|keyword| !std::ptr::eq(*keyword, section)).skip(1);
         let given: Vec<_> = later

@@ -1,11 +1,11 @@
 //! The keywords of one material, and their numbers as functions of temperature.
 
-use super::keywords::{Deck, Keyword, squeezed};
-use super::vocabulary::{KEPT, OTHERS, OUTSIDE, READ, is_among};
+use crate::input::keywords::{Deck, Keyword, squeezed};
+use crate::input::vocabulary::{KEPT, OTHERS, OUTSIDE, READ, is_among};
 use crate::input::{Error, Result};
 use crate::material::hardening::interpolated;
 
-pub(super) struct Block<'a> {
+pub(crate) struct Block<'a> {
     pub deck: &'a Deck,
     /// `*MATERIAL`, unless the deck is only a fragment.
     pub head: &'a Keyword,
@@ -113,11 +113,11 @@ impl<'a> Block<'a> {
 }
 
 /// Strains with their stresses.
-pub(super) type Curve = Vec<(f64, f64)>;
+pub(crate) type Curve = Vec<(f64, f64)>;
 
 /// Something at each of some rising temperatures: linear between them, and constant beyond.
 #[derive(Clone)]
-pub(super) struct Tabulated<T>(pub Vec<(f64, T)>);
+pub(crate) struct Tabulated<T>(pub Vec<(f64, T)>);
 
 impl<T> Tabulated<T> {
     /// None, if it does not depend on them.

@@ -186,8 +186,8 @@ fn code_aster(material: &Material) -> Result<String> {
     let line = |values: &[f64]| format!("        {},\n", listed(values.iter().map(|x| format!("{x:?}"))));
     let constants: String = props.chunks(6).map(line).collect();
     Ok(format!(
-        "Add ALPHA to ELAS for thermal strain; the stress comes from UMAT alone.\n\
-         mater = DEFI_MATERIAU(\n    ELAS=_F(E={:?}, NU={:?}),\n    UMAT=_F(LISTE_COEF=(\n{constants}    )),\n)\n\
+        "Set ALPHA for thermal strain; the stress comes from UMAT alone.\n\
+         mater = DEFI_MATERIAU(\n    ELAS=_F(E={:?}, NU={:?}, ALPHA=0.0),\n    UMAT=_F(LISTE_COEF=(\n{constants}    )),\n)\n\
          # For STAT_NON_LINE: COMPORTEMENT=flowrule. Give the library's full path.\n\
          # Where a force reverses, add NEWTON=_F(PREDICTION='ELASTIQUE').\n\
          flowrule = _F(\n    RELATION='UMAT', NB_VARI={size},\n    LIBRAIRIE='./{library}', NOM_ROUTINE='flowrule_aster',\n)\n",

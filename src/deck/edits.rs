@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 use std::ops::Range;
 
-use super::keywords::{Deck, Keyword, Span};
+use crate::input::keywords::{Deck, Keyword, Span};
 
 /// Each one's file, the bytes to replace and their new text.
 #[derive(Default)]

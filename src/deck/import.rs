@@ -4,9 +4,9 @@ use std::path::Path;
 
 use super::Solver;
 use super::block::Block;
-use super::keywords::{Deck, number};
 use super::native::Remarks;
-use super::vocabulary::{KEPT, is_among};
+use crate::input::keywords::{Deck, number};
+use crate::input::vocabulary::{KEPT, is_among};
 use crate::input::{Error, Result, limits, listed, plain_character, read_text};
 use crate::material::{Material, Settings};
 
@@ -106,7 +106,7 @@ fn from_block(block: &Block) -> Result<Imported> {
 
 impl Block<'_> {
     /// The material of its `*USER MATERIAL`, if it has one.
-    pub(super) fn card(&self) -> Option<Result<Material>> {
+    pub(crate) fn card(&self) -> Option<Result<Material>> {
         let (deck, keyword) = (self.deck, self.mechanical().find(|keyword| keyword.name == "USERMATERIAL")?);
         let read = || {
             let lines = deck.lines(keyword).count();

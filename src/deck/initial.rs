@@ -3,12 +3,12 @@
 use super::block::Block;
 use super::card::field;
 use super::edits::Edits;
-use super::keywords::{Keyword, squeezed};
+use crate::input::keywords::{Keyword, squeezed};
 use crate::input::{Result, listed};
 
 impl Block<'_> {
     /// Turns an initial `p` into the first of `size` state variables, and refuses what cannot be carried over.
-    pub fn carry_initial_state(&self, sections: &[&Keyword], size: usize, edits: &mut Edits) -> Result<()> {
+    pub(super) fn carry_initial_state(&self, sections: &[&Keyword], size: usize, edits: &mut Edits) -> Result<()> {
         let deck = self.deck;
         let all = deck.keywords.iter().filter(|keyword| keyword.name.ends_with("SECTION") && keyword.step == 0);
         let is_own = |section: &Keyword| sections.iter().any(|own| std::ptr::eq(*own, section));

@@ -1,4 +1,4 @@
-//! Solvers' files: cards, the way back from them, users' own decks, complete jobs, many cycles, and results.
+//! Solvers' files: cards, the way back from them, users' own decks, and complete jobs.
 
 mod abaqus;
 mod block;
@@ -8,19 +8,15 @@ mod edits;
 mod import;
 mod initial;
 mod job;
-mod jump;
-mod keywords;
 mod native;
 mod phases;
 mod plastic;
 mod requests;
-mod results;
 pub mod shim;
-mod vocabulary;
 
 pub use card::{Solver, card, field};
 pub use convert::{Account, Conversion, Verdict};
 pub use import::{Imported, import, import_file};
 pub use job::Job;
-pub use jump::Jump;
-pub use results::Results;
+
+pub use crate::former::deck::*;

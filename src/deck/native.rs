@@ -1,9 +1,9 @@
 //! A solver's own material, as one of flowrule's.
 
 use super::block::{Block, Curve, Tabulated};
-use super::keywords::{Keyword, abbreviates};
 use super::plastic::{Plastic, Radius};
-use super::vocabulary::{READ, is_among};
+use crate::input::keywords::{Keyword, abbreviates};
+use crate::input::vocabulary::{READ, is_among};
 use crate::input::{Error, Result};
 use crate::material::hardening::add_hardening;
 use crate::material::{Invalid, Material, Settings};
@@ -50,7 +50,7 @@ pub(super) struct Native {
 }
 
 impl Block<'_> {
-    pub fn native(&self, remarks: &mut Remarks) -> Result<Native> {
+    pub(super) fn native(&self, remarks: &mut Remarks) -> Result<Native> {
         for (i, keyword) in self.mechanical().enumerate() {
             if keyword.name == "INCLUDE" {
                 return Err(self.deck.missing.clone().unwrap_or(self.refusal(keyword, "cannot be read")));
@@ -61,7 +61,7 @@ impl Block<'_> {
             }
         }
         let elastic = self.find("ELASTIC").ok_or(self.deck.error(self.head, "the material has no *ELASTIC"))?;
-        if elastic.place("TYPE").is_some() && !self.deck.says(elastic, "TYPE", "ISOTROPIC") {
+        if self.deck.word(elastic, "TYPE").is_some_and(|kind| !kind.starts_with("ISO")) {
             return Err(self.refusal(elastic, "is not isotropic"));
         }
         self.allow(elastic, &["TYPE", "MODULI"])?;
@@ -110,7 +110,7 @@ impl Block<'_> {
     }
 
     /// Says of this material that its constants are not valid.
-    pub fn invalid(&self, invalid: Invalid) -> Error {
+    pub(super) fn invalid(&self, invalid: Invalid) -> Error {
         self.deck.error(self.find("PLASTIC").unwrap_or(self.head), invalid.to_string())
     }
 }

@@ -1,11 +1,11 @@
 //! What a material is in each step: a solver's own creep is off in some, and CalculiX can change its table.
 
 use super::block::{Block, Tabulated};
-use super::keywords::{Deck, Keyword};
 use super::native::{Native, Remarks};
 use super::plastic::Plastic;
-use super::vocabulary::is_among;
 use crate::input::Result;
+use crate::input::keywords::{Deck, Keyword};
+use crate::input::vocabulary::is_among;
 use crate::material::{Material, Settings};
 
 pub(super) const APART: &str =
@@ -28,7 +28,7 @@ pub(super) struct Step<'a> {
 }
 
 impl Deck {
-    pub fn steps(&self) -> Vec<Step<'_>> {
+    pub(super) fn steps(&self) -> Vec<Step<'_>> {
         let steps = self
             .keywords
             .chunk_by(|a, b| a.step == b.step)
@@ -37,7 +37,7 @@ impl Deck {
         steps.filter_map(step).collect()
     }
 
-    pub fn is_explicit(&self) -> bool {
+    pub(super) fn is_explicit(&self) -> bool {
         let is_explicit = |procedure: &Keyword| {
             procedure.place("EXPLICIT").is_some()
                 && !matches!(self.word(procedure, "EXPLICIT").as_deref(), Some("0" | "1"))
@@ -45,7 +45,7 @@ impl Deck {
         self.steps().iter().any(|step| is_explicit(step.procedure))
     }
 
-    pub fn has_temperature(&self) -> bool {
+    pub(super) fn has_temperature(&self) -> bool {
         let sets = |keyword: &Keyword| match keyword.name.as_str() {
             "INITIALCONDITIONS" => self.says(keyword, "TYPE", "TEMPERATURE"),
             name => name.contains("TEMPERATURE") && name != "ANNEALTEMPERATURE" || keyword.place("ADIABATIC").is_some(),
@@ -85,7 +85,7 @@ pub(super) struct Phases<'a> {
 
 impl<'a> Block<'a> {
     /// Its `*CHANGE MATERIAL` keywords, and those that follow them.
-    pub fn changes(&self) -> Vec<&'a Keyword> {
+    pub(super) fn changes(&self) -> Vec<&'a Keyword> {
         let mut is_own = false;
         let belongs = |keyword: &&Keyword| {
             if keyword.name == "CHANGEMATERIAL" {
@@ -97,7 +97,7 @@ impl<'a> Block<'a> {
     }
 
     /// `can_switch` says whether its elements can be given another material in a step.
-    pub fn phases(&self, can_switch: bool, remarks: &mut Remarks) -> Result<Phases<'a>> {
+    pub(super) fn phases(&self, can_switch: bool, remarks: &mut Remarks) -> Result<Phases<'a>> {
         let (deck, mut native, steps) = (self.deck, self.native(remarks)?, self.deck.steps());
         let time =
             |creeps: bool| steps.iter().filter(|step| step.creeps == creeps).map(|step| step.period).sum::<f64>();

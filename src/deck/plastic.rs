@@ -1,10 +1,10 @@
 //! What each solver means by `*PLASTIC` and `*CYCLIC HARDENING`.
 
 use super::block::{Block, Curve, Tabulated};
-use super::keywords::{Keyword, abbreviates};
 use super::native::Remarks;
 use crate::fit::Saturating;
 use crate::input::Result;
+use crate::input::keywords::{Keyword, abbreviates};
 use crate::material::hardening::interpolated;
 use crate::model::MAX_TERMS;
 
@@ -44,7 +44,7 @@ impl Plastic {
 
 impl Block<'_> {
     /// From `*PLASTIC`, or from a `*CHANGE PLASTIC` of CalculiX.
-    pub fn plastic(&self, keyword: &Keyword, remarks: &mut Remarks) -> Result<Plastic> {
+    pub(super) fn plastic(&self, keyword: &Keyword, remarks: &mut Remarks) -> Result<Plastic> {
         let deck = self.deck;
         let kind = deck.word(keyword, "HARDENING").unwrap_or("ISOTROPIC".into());
         let Some(kind) = ["ISOTROPIC", "KINEMATIC", "COMBINED"].into_iter().find(|word| abbreviates(&kind, word))

@@ -1,15 +1,15 @@
 //! A deck's requests for output.
 
 use super::edits::Edits;
-use super::keywords::{Deck, squeezed};
-use super::vocabulary::is_among;
+use crate::input::keywords::{Deck, squeezed};
+use crate::input::vocabulary::is_among;
 
 /// The results that only a solver's own inelastic materials have.
 const INELASTIC: &str = "PEEQ PE PEP PEMAG PEEQT PEEQMAX PEEQVAVG PEVAVG CE CEEQ CEMAG IE ALPHA ALPHAN ACYIELD";
 
 impl Deck {
     /// Asks for the state variables wherever inelastic strains were asked for. Says whether there was such a place.
-    pub fn request_state(&self, edits: &mut Edits) -> bool {
+    pub(super) fn request_state(&self, edits: &mut Edits) -> bool {
         let mut is_asked = false;
         for keyword in &self.keywords {
             let names: Vec<String> = match is_among(&keyword.name, "ELEMENTOUTPUT ELPRINT ELFILE") {

@@ -3,7 +3,7 @@
 use std::sync::OnceLock;
 
 use super::arguments::Arguments;
-use super::job_input::{self, Deck, after};
+use super::job_input::{self, JobInput, after};
 use super::serve::{Host, Situation};
 use super::steering::{Leeway, Refusal};
 use crate::point::call::Context;
@@ -33,14 +33,14 @@ impl Host for Abaqus {
     }
 
     unsafe fn leeway(arguments: &Arguments<i32>) -> Result<Leeway, Refusal> {
-        static DECK: OnceLock<Option<Deck>> = OnceLock::new();
+        static INPUT: OnceLock<Option<JobInput>> = OnceLock::new();
         // A caller with one step number has no key.
         let key = unsafe { arguments.step() }.procedure;
         if (1..100).contains(&key) && !AUTOMATIC.contains(&key) {
             return Err(Refusal::Fixed);
         }
-        let deck = DECK.get_or_init(|| Deck::open(&after("-indir")?, &after("-job")?));
-        unsafe { job_input::leeway(deck.as_ref(), arguments) }
+        let input = INPUT.get_or_init(|| JobInput::open(&after("-indir")?, &after("-job")?, false));
+        unsafe { job_input::leeway(input.as_ref(), arguments) }
     }
 
     /// At finite strain it wants the derivative of the Kirchhoff stress, over the volume.

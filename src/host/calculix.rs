@@ -1,10 +1,13 @@
 //! CalculiX, which copies Abaqus' call, but numbers its procedures otherwise and keeps to Green's strain.
 
+use std::ffi::{OsStr, OsString};
+use std::fs::File;
+use std::io::{Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
 use super::arguments::Arguments;
-use super::job_input::{self, Deck, after};
+use super::job_input::{self, JobInput, after};
 use super::pointers::{input, optional};
 use super::serve::{Host, Situation};
 use super::steering::{Leeway, Refusal};
@@ -38,10 +41,25 @@ unsafe fn name_begins(arguments: &Arguments<i32>, prefix: &[u8]) -> bool {
         && prefix.iter().enumerate().all(|(i, &byte)| unsafe { *arguments.cmname.add(i) } as u8 == byte)
 }
 
-fn deck() -> Option<&'static Deck> {
-    static DECK: OnceLock<Option<Deck>> = OnceLock::new();
-    let job = || after("-i").or_else(|| std::env::args_os().nth(1).map(PathBuf::from));
-    DECK.get_or_init(|| Deck::open(Path::new(""), &job()?)).as_ref()
+fn job() -> Option<PathBuf> {
+    after("-i").or_else(|| std::env::args_os().nth(1).map(PathBuf::from))
+}
+
+fn job_input() -> Option<&'static JobInput> {
+    static INPUT: OnceLock<Option<JobInput>> = OnceLock::new();
+    INPUT.get_or_init(|| JobInput::open(Path::new(""), &job()?, true)).as_ref()
+}
+
+/// The attempts at the present increment that have failed, for any cause. Each has a line with a `U` at the end of the status file.
+fn failed_attempts() -> Option<usize> {
+    static STATUS: OnceLock<Option<OsString>> = OnceLock::new();
+    let path = STATUS
+        .get_or_init(|| job_input().and(job()).map(|job| [job.as_os_str(), ".sta".as_ref()].join(OsStr::new(""))));
+    let (mut file, mut tail) = (File::open(path.as_ref()?).ok()?, [0; 2048]);
+    file.seek(SeekFrom::Start(file.metadata().ok()?.len().saturating_sub(tail.len() as u64))).ok()?;
+    let length = file.read(&mut tail).ok()?;
+    let lines = str::from_utf8(&tail[..length]).ok()?.lines().rev();
+    Some(lines.take_while(|line| line.contains('U') && line.contains('.')).count())
 }
 
 impl Host for Calculix {
@@ -68,7 +86,8 @@ impl Host for Calculix {
     }
 
     unsafe fn leeway(arguments: &Arguments<i32>) -> Result<Leeway, Refusal> {
-        unsafe { job_input::leeway(deck(), arguments) }
+        let leeway = unsafe { job_input::leeway(job_input(), arguments) }?;
+        Ok(Leeway { failed: failed_attempts().unwrap_or(0), ..leeway })
     }
 
     #[inline(always)]
@@ -96,7 +115,7 @@ impl Host for Calculix {
 /// Without a field, TEMP is whatever its memory held: often 0, but not always.
 fn has_temperature(call: &Call) -> bool {
     let fits_zero = || Props::decode(call.props).is_ok_and(|props| matches!(props.temperature(0.0), Ok((_, None))));
-    deck().map_or_else(|| call.temperature[1] != 0.0 || fits_zero(), Deck::has_temperature)
+    job_input().map_or_else(|| call.temperature[1] != 0.0 || fits_zero(), |input| input.has_temperature)
 }
 
 /// The law's stress at the start. CalculiX multiplies each answer by the thermal stretch, and then

@@ -5,6 +5,7 @@ use std::ffi::c_void;
 use super::pointers::{count, input, optional, output};
 use super::traps;
 use crate::material::{Invalid, Props, is_known};
+use crate::point::fault::warn;
 use crate::point::{Advanced, Batch, Element, Fault, Points, Status};
 
 /// The most PROPS, which are widened on the stack.
@@ -17,6 +18,8 @@ pub(super) struct Arguments {
     pub props: *const c_void,
     pub density: *const c_void,
     pub strain: *mut c_void,
+    /// The deformation gradient at the end.
+    pub gradient: *const c_void,
     pub temperature: [*const c_void; 2],
     /// The stress, the state, the internal energy and the inelastic energy.
     pub old: [*const c_void; 4],
@@ -44,8 +47,8 @@ struct Block<'a, F> {
     count: usize,
     /// The host's place of each of 11 22 33 12 13 23, if it has it.
     places: [Option<usize>; 6],
-    /// Whether the host wants the strain through the thickness.
-    thins: bool,
+    /// How many direct strains the host gives. It wants the others, which are free of stress.
+    given: usize,
     density: &'a [F],
     strain: &'a mut [F],
     temperature: [&'a [F]; 2],
@@ -72,7 +75,7 @@ impl<F: Precision> Points for Block<'_, F> {
     #[inline(always)]
     fn strain(&self, point: usize, component: usize) -> f64 {
         match component {
-            2 if self.thins => 0.0,
+            0..3 if component >= self.given => 0.0,
             0..3 => self.component(self.strain, point, component),
             _ => 2.0 * self.component(self.strain, point, component),
         }
@@ -95,8 +98,8 @@ impl<F: Precision> Points for Block<'_, F> {
         for (place, &value) in self.places.iter().zip(stress).filter_map(|(place, value)| Some(((*place)?, value))) {
             self.new[0][point + self.count * place] = F::narrow(value);
         }
-        if self.thins {
-            self.strain[point + 2 * self.count] = F::narrow(advanced.strain[2]);
+        for component in self.given..3 {
+            self.strain[point + component * self.count] = F::narrow(advanced.strain[component]);
         }
         // The energies are per unit mass.
         let density = self.density.get(point).map_or(0.0, |&density| density.into());
@@ -165,7 +168,7 @@ impl Arguments {
             let block = Block {
                 count: points,
                 places: [Some(0), (ndir > 1).then_some(1), (ndir > 2).then_some(2), shears[0], shears[1], shears[2]],
-                thins: false,
+                given: 3,
                 density: given(self.density),
                 strain: output("strainInc", self.strain.cast(), tensors)?,
                 temperature: self.temperature.map(given),
@@ -187,6 +190,23 @@ impl Arguments {
         }
     }
 
+    /// A beam has the four components of plane strain. It is told by its deformation gradient, which is passed as zero.
+    /// A program that merely leaves that unset still shows by its lateral strains or stresses what it means.
+    unsafe fn is_beam<F: Precision>(&self, block: &Block<F>) -> bool {
+        let is_zero = |values: &[F]| values.iter().all(|&x| x.into() == 0.0);
+        if !unsafe { input("", self.gradient.cast::<F>(), 3 * block.count) }.is_ok_and(is_zero) {
+            return false;
+        }
+        let lateral = block.count..3 * block.count;
+        let is_beam = is_zero(&block.strain[lateral.clone()]) && is_zero(&block.old[0][lateral]);
+        if !is_beam {
+            let text = "the deformation gradient is zero, as for a beam, but there are lateral strains or stresses, \
+                        so the element is taken for a plane one. Pipe elements cannot be served";
+            warn("beam", text);
+        }
+        is_beam
+    }
+
     unsafe fn update<F: Precision>(
         &self,
         block: &mut Block<F>,
@@ -205,8 +225,10 @@ impl Arguments {
         }
         let props: arrayvec::ArrayVec<f64, MAX_PROPS> = given.iter().map(|&x| x.into()).collect();
         let plane_stress = Props::decode(&props).map_err(Fault::Props)?.settings.plane_stress;
-        block.thins = plane_stress && (ndir, nshr) == (3, 1);
-        let element = Element::new(if block.thins { 2 } else { ndir }, nshr).ok_or(Fault::Bug)?;
+        if (ndir, nshr) == (3, 1) {
+            block.given = if unsafe { self.is_beam(block) } { 1 } else { 3 - usize::from(plane_stress) };
+        }
+        let element = Element::new(block.given.min(ndir), nshr).ok_or(Fault::Bug)?;
         let time =
             |i: usize, name| unsafe { optional(self.times[i].cast::<F>()) }.map(Into::into).ok_or(Fault::Null(name));
         // The data check, at time zero, looks for the wave speeds with made-up strains.

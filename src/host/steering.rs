@@ -28,10 +28,6 @@ impl Attempt {
     pub fn starts_with(&self, other: &Attempt) -> bool {
         self.step == other.step && (self.start - other.start).abs() <= 0.25 * self.duration.min(other.duration)
     }
-
-    fn covers(&self, other: &Attempt) -> bool {
-        (self.start..self.end()).contains(&(other.start + 0.5 * other.duration))
-    }
 }
 
 /// What a host allows.
@@ -41,8 +37,8 @@ pub(super) struct Leeway {
     pub shortest: f64,
     /// The most cuts to ask for. Some must be left for the host's own trouble.
     pub cuts: usize,
-    /// Whether they add up over all parts of an increment that was cut, and not only over its first.
-    pub nests: bool,
+    /// The attempts at this increment that are known to have failed, for any cause.
+    pub failed: usize,
 }
 
 /// Why an increment cannot be cut.
@@ -51,6 +47,7 @@ pub(super) enum Refusal {
     Fixed,
     TooShort,
     TooOften,
+    Unknown,
 }
 
 impl fmt::Display for Refusal {
@@ -59,26 +56,27 @@ impl fmt::Display for Refusal {
             Refusal::Fixed => "the solver cannot cut these increments. Take shorter ones, or let it choose them",
             Refusal::TooShort => "the step allows no shorter increment. Raise its INC, or lower its least increment",
             Refusal::TooOften => "the solver allows no more cutbacks. Begin with a shorter increment, or allow more",
+            Refusal::Unknown => "how far the solver can cut these increments could not be read. Take shorter ones",
         })
     }
 }
 
-/// The attempts that were cut, and that the present one is a part of.
+/// The attempts at the present increment that were cut.
 static CUT: Mutex<ArrayVec<Attempt, 32>> = Mutex::new(ArrayVec::new_const());
 
 impl Leeway {
     /// PNEWDT for an attempt whose `error` is beyond its tolerance.
     pub fn cut(&self, attempt: Attempt, error: &PathError) -> Result<f64, Refusal> {
         let mut cut = CUT.lock().unwrap_or_else(PoisonError::into_inner);
-        cut.retain(|earlier| {
-            earlier.duration > attempt.duration
-                && if self.nests { earlier.covers(&attempt) } else { earlier.starts_with(&attempt) }
-        });
-        if cut.len() >= self.cuts.min(cut.capacity()) {
+        cut.retain(|earlier| earlier.duration > attempt.duration && earlier.starts_with(&attempt));
+        let failed = cut.len().max(self.failed);
+        if failed >= self.cuts.min(cut.capacity()) {
             return Err(Refusal::TooOften);
         }
         // The error of a short increment falls with its cube, and that of a long one hardly at all.
-        let wanted = 0.7 * (error.tolerance / error.cautious).powf(0.5 * (cut.len() + 1) as f64);
+        let wanted = 0.7 * (error.tolerance / error.cautious).powf(0.5 * (failed + 1) as f64);
+        // A second cut goes as deep as one of the solver's own, whose place it takes.
+        let wanted = if failed > 0 { wanted.min(0.25) } else { wanted };
         let factor = wanted.max(0.02).min(1.0 / error.slowing).max(1e-3).max(self.shortest / attempt.duration);
         if factor > 0.8 {
             return Err(Refusal::TooShort);

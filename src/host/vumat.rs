@@ -32,6 +32,7 @@ pub unsafe extern "C" fn flowrule_vumat(
         props,
         density,
         strain: strain_inc,
+        gradient: defgrad_new,
         temperature: [temp_old, temp_new],
         old: [stress_old, state_old, ener_intern_old, ener_inelas_old],
         new: [stress_new, state_new, ener_intern_new, ener_inelas_new],

@@ -63,7 +63,7 @@ impl Document {
 /// Whether two keys or words are the same but for case, stray spaces and the kind of dash.
 fn alike(a: &str, b: &str) -> bool {
     let plain = |word: &str| {
-        word.trim().chars().map(typed::plain_character).collect::<String>().to_lowercase().replace(['_', ' '], "-")
+        word.trim().chars().map(super::plain_character).collect::<String>().to_lowercase().replace(['_', ' '], "-")
     };
     plain(a) == plain(b)
 }

@@ -78,6 +78,7 @@ pub fn listed<T: fmt::Display>(names: impl IntoIterator<Item = T>) -> String {
 }
 
 /// Suggests the nearest of `known`, if one is near, and lists them all.
+#[cfg(feature = "cli")]
 pub fn did_you_mean(word: &str, known: &[&str]) -> String {
     let word: String = word.to_lowercase().chars().take(100).collect();
     let likeness = |name: &str| {

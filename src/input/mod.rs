@@ -1,15 +1,29 @@
-//! Reading what people type and save: text in any common encoding, TOML, and errors that point
+//! Reading what people type and save: text in any common encoding, TOML, keyword decks, and errors that point
 //! at a line.
 
-mod document;
-mod error;
-mod text;
-mod typed;
+// The solver's library reads keyword decks too, and needs only a part of this.
+#![cfg_attr(not(feature = "cli"), allow(dead_code))]
 
-pub use document::{Document, Entry, Section};
-pub use error::{Error, Result, did_you_mean, listed};
-pub use text::{decode, read_bytes, read_text};
-pub(crate) use typed::plain_character;
+#[cfg(feature = "cli")]
+mod document;
+#[cfg(feature = "cli")]
+mod encoding;
+mod error;
+pub(crate) mod keywords;
+mod text;
+#[cfg(feature = "cli")]
+mod typed;
+pub(crate) mod vocabulary;
+
+pub use error::{Error, Result, listed};
+pub(crate) use text::plain_character;
+pub use text::read_bytes;
+#[cfg(feature = "cli")]
+pub use {
+    document::{Document, Entry, Section},
+    encoding::{decode, read_text},
+    error::did_you_mean,
+};
 
 /// Bounds on input, far above real use, so that a wrong file is refused quickly.
 pub mod limits {

@@ -1,16 +1,6 @@
 //! Turns TOML as people type it into TOML, line for line.
 
-use super::{Error, Result};
-
-/// The plain form of a character that word processors and input methods put in its place.
-pub(crate) fn plain_character(c: char) -> char {
-    match c {
-        '\u{2212}' | '\u{2010}'..='\u{2013}' => '-',
-        '\u{a0}' | '\u{2007}' | '\u{2009}' | '\u{202f}' | '\u{3000}' => ' ',
-        '\u{ff01}'..='\u{ff5e}' => char::from((c as u32 - 0xfee0) as u8),
-        _ => c,
-    }
-}
+use super::{Error, Result, plain_character};
 
 /// Mends typographic minus signs, spaces and quotes, and Fortran's `1.0D-3`, `.5` and `5.`.
 /// Strings and comments stay as they are.

@@ -21,6 +21,8 @@ pub(super) struct Opening<R> {
     /// The stress and `3 G` at the start.
     pub stress: Dev<R>,
     pub three_g: R,
+    /// The greater size of the mean stress at the two ends.
+    pub mean: R,
     /// The deviators at the ends of the runs.
     pub ends: [Dev<R>; 2],
     /// `dp` after the first step of the second run.
@@ -80,7 +82,8 @@ impl<R: Differentiable> Judge<'_, R> {
         let (zero, one, relative) = (Q::of(0.0), Q::of(1.0), stress - path.centre(start, f));
         let (radius, h) = (relative.norm(), f(opening.length));
         let level = stress.norm().at_least(opening.ends[1].map(f).norm()).at_least(three_g * LEAST_STRESS);
-        let scale = Scale { stress: level, three_g, work_weight, variables: path.traits.variables };
+        let damaged_mean = path.further.map(|_| f(opening.mean));
+        let scale = Scale { stress: level, damaged_mean, three_g, work_weight, variables: path.traits.variables };
         let distance = distance(&[(start, weights[0]), (once, weights[1]), (twice, weights[2])], &scale, f);
 
         // Each order gains much on the last only where the flow is even and not stiff.

@@ -12,7 +12,7 @@ use super::{Constants, Failure, Increment, Outcome, Temperature};
 use crate::model::further::{Damage, Part, Parts, WEIGHED, WithParts, slot};
 use crate::model::{Clock, Elasticity, Law, Model, State};
 use crate::number::{Differentiable, accelerated, same};
-use crate::tensor::{Dev, Sym};
+use crate::tensor::{Dev, Stress, Sym};
 
 /// A damage below this, in one increment, need not be known to the tolerance.
 const LEAST_GAIN: f64 = 1e-6;
@@ -116,8 +116,10 @@ impl<M: Model, R: Differentiable<Value = f64, Mask = bool>> Equations<R> for Of<
 impl<R: Differentiable<Value = f64, Mask = bool>> Further<'_, R> {
     #[inline(always)]
     fn drive(&self, damage: &Damage<R>, path: &Path<R>, state: &State<R>) -> R {
-        damage
-            .drive(&path.stress(state), if self.loaded.is_some() { state.scalars[slot::INTEGRITY] } else { R::of(1.0) })
+        // The path is in a turned basis, and a principal stress needs the true components.
+        let Stress { dev, mean } = path.stress(state);
+        let stress = Stress { dev: dev.turned(3 - path.control.axis()), mean };
+        damage.drive(&stress, if self.loaded.is_some() { state.scalars[slot::INTEGRITY] } else { R::of(1.0) })
     }
 
     /// Adds the damage of a step that has just ended. The trapezoid rule shows a peak of stress that is soon over.

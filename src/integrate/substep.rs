@@ -143,6 +143,7 @@ impl<'a, 'b, R: Differentiable> Integrator<'a, 'b, R> {
                 length: *h,
                 stress,
                 three_g,
+                mean: zero,
                 ends: [stress; 2],
                 middle: zero,
                 heating: zero,
@@ -208,7 +209,11 @@ impl<'a, 'b, R: Differentiable> Integrator<'a, 'b, R> {
             opening.ends = [self.path.stress(first).dev, self.path.stress(second).dev];
             (opening.middle, opening.heating) = (middle, self.kinetics(start, opening.three_g) - cold);
             opening.is_staged = false;
+            let mean = self.path.further.map(|_| self.path.stress(second).mean.abs());
             self.path.move_to(opening.t, start);
+            if let Some(mean) = mean {
+                opening.mean = mean.at_least(self.path.stress(start).mean.abs());
+            }
             self.refine(start, opening, once & twice)
         })
     }

@@ -5,6 +5,7 @@
 
 use arrayvec::ArrayVec;
 
+use crate::model::further::slot;
 use crate::model::{Kind, State, Variable};
 use crate::number::{Real, TINY, accelerated};
 
@@ -36,6 +37,8 @@ pub(super) const WEIGHTS: [[f64; MAX_ORDER]; MAX_ORDER] = {
 pub(super) struct Scale<R> {
     /// The stress level.
     pub stress: R,
+    /// The size of the mean stress, if there is damage, whose error scales that too.
+    pub damaged_mean: Option<R>,
     /// Turns a strain into a stress.
     pub three_g: R,
     /// How much the inelastic work counts, beside the state.
@@ -113,7 +116,8 @@ pub(super) fn distance<R: Real, Q: Real>(terms: &[(&State<R>, f64)], scale: &Sca
         let mut error = sum!(scalars[i]);
         if variable.kind == Kind::Positive {
             // A strength goes as the root of such a variable.
-            error = error * stress / f(last.scalars[i]) * 0.5;
+            let level = scale.damaged_mean.filter(|_| i == slot::INTEGRITY).map_or(stress, |mean| stress + mean * 2.0);
+            error = error * level / f(last.scalars[i]) * 0.5;
         }
         sum = error.times_plus(error, sum);
     }

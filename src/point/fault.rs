@@ -44,6 +44,8 @@ pub enum Fault {
     Overflow,
     /// The library panicked.
     Bug,
+    /// Code_Aster's point driver has kept a state that was written in its prediction.
+    KeptPrediction,
 }
 
 /// How a call ended.
@@ -156,6 +158,11 @@ impl fmt::Display for Fault {
             Fault::FiniteStrainRoute => {
                 write!(f, "CalculiX's @ABAQUSNL route loses the stress: name the material @ABAQUS_FLOWRULE")
             }
+            Fault::KeptPrediction => write!(
+                f,
+                "SIMU_POINT_MAT has kept the state of its prediction, so its stresses would be wrong: give it \
+                 NEWTON=_F(PREDICTION='ELASTIQUE'), or start from a virgin state with a card that is written anew"
+            ),
             Fault::Collapsed => {
                 write!(f, "the strain squeezes the material to nothing: the solver has probably diverged")
             }

@@ -6,13 +6,13 @@ program host
   integer, parameter :: wp = REAL_KIND, n = 11
   integer :: nshr, nstatev, nprops, status, k
   real(wp), allocatable :: props(:), strain(:), increments(:, :), stress(:, :, :), state(:, :, :)
-  real(wp) :: time, dt, temperature(2), energy(n, 2, 2), unused(9 * n)
+  real(wp) :: time, dt, temperature(2), energy(n, 2, 2), unused(9 * n), gradient(n, 9)
   character(len=80) :: cmname = 'MATERIAL'
 
   read *, nshr, nstatev, nprops
   allocate (props(nprops), strain(3 + nshr), increments(n, 3 + nshr), stress(n, 3 + nshr, 2), state(n, nstatev, 2))
   read *, props
-  time = 0; stress = 0; state = 0; energy = 0; unused = 0
+  time = 0; stress = 0; state = 0; energy = 0; unused = 0; gradient = 0; gradient(:, :3) = 1
   ! The data check: a strain far beyond yield, at time zero. Its results are dropped.
   dt = 1; temperature = 450; strain = 0; strain(4) = 0.05_wp
   call material
@@ -31,8 +31,8 @@ contains
       increments(k, :) = strain * k / n
     end do
     call vumat(n, 3, nshr, nstatev, 0, nprops, 0, time, time, dt, cmname, unused, unused, props, spread(2.0_wp, 1, n), &
-        increments, unused, spread(temperature(1), 1, n), unused, unused, unused, stress(:, :, 1), state(:, :, 1), &
-        energy(:, 1, 1), energy(:, 2, 1), spread(temperature(2), 1, n), unused, unused, unused, stress(:, :, 2), &
+        increments, unused, spread(temperature(1), 1, n), unused, gradient, unused, stress(:, :, 1), state(:, :, 1), &
+        energy(:, 1, 1), energy(:, 2, 1), spread(temperature(2), 1, n), unused, gradient, unused, stress(:, :, 2), &
         state(:, :, 2), energy(:, 1, 2), energy(:, 2, 2))
     print '(*(es25.16))', increments(n, 3), energy(n, :, 2), stress(n, :, 2)
   end subroutine

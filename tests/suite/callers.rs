@@ -361,11 +361,13 @@ fn the_link_line_of_abaqus_holds_in_a_folder_with_any_name() {
     let home = tempfile::tempdir().unwrap();
     let folder = home.path().join("rail 7, new");
     succeeded(flowrule(home.path(), &["library", folder.to_str().unwrap()]));
-    let script = "link_sl = []; exec(open('abaqus_v6.env').read()); print(' '.join(link_sl))";
-    let line = Command::new("python3").args(["-c", script]).current_dir(&folder).env("HOME", home.path()).output();
-    let (source, include) = (project("examples/caller.c"), project("include"));
-    let line = format!("cc {source:?} -I {include:?} {} -lm && ./a.out", succeeded(line.unwrap()).trim());
-    succeeded(
-        Command::new("sh").args(["-c", &line]).current_dir(&home).env_remove("LD_LIBRARY_PATH").output().unwrap(),
-    );
+    for (start, joined) in [("['-O2']", "' '.join(link_sl)"), ("'-O2'", "link_sl")] {
+        let script = format!("link_sl = {start}; exec(open('abaqus_v6.env').read()); print({joined})");
+        let line = Command::new("python3").args(["-c", &script]).current_dir(&folder).env("HOME", home.path()).output();
+        let (source, include) = (project("examples/caller.c"), project("include"));
+        let line = format!("cc {source:?} -I {include:?} {} -lm && ./a.out", succeeded(line.unwrap()).trim());
+        succeeded(
+            Command::new("sh").args(["-c", &line]).current_dir(&home).env_remove("LD_LIBRARY_PATH").output().unwrap(),
+        );
+    }
 }

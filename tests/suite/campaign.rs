@@ -4,6 +4,8 @@ use flowrule::host::Caller;
 use flowrule::material::Material;
 use flowrule::model::ModelId;
 
+use crate::repeats::repeats;
+use crate::support::adapters::{Increment, Point};
 use crate::support::random::Random;
 use crate::support::{all_materials, distance, mises, peak, with_parts};
 use flowrule::point::Element;
@@ -26,6 +28,8 @@ struct Tally {
     calls: u64,
     cutbacks: u64,
     errors: Vec<f64>,
+    /// The differences of the repeats.
+    repeats: Vec<f64>,
     faults: Vec<String>,
 }
 
@@ -182,6 +186,16 @@ fn walk(seed: u64, published: &[(&str, Material)]) -> Tally {
         impossible(&material, element, &before, &point, is_steady.then_some(temperature)).map(&mut fault);
 
         if call == sampled {
+            let (props, statev) = (before.props.clone(), before.statev.clone());
+            let start = Point { props, element, stress: spread(&before, element), statev };
+            let step = Increment { strain: element.expand(strain), time: 0.0, duration, temperature: heat };
+            for (how, error) in repeats(&material, &start, &step, &mut Random::new(!seed)) {
+                if error > WRONG || error.is_nan() {
+                    fault(&format!("{how}, it differs by {error:.1e}"));
+                }
+                tally.repeats.push(error);
+            }
+
             let mut tight = before.clone();
             tight.props[2] = 1e-5;
             let (part, middle): (Vec<f64>, _) = (strain.iter().map(|x| x / 2.0).collect(), 0.5 * (heat[0] + heat[1]));
@@ -228,6 +242,7 @@ fn no_call_is_silently_wrong() {
     let mut tally = tallies.flatten().fold(Tally::default(), |mut sum, mut one| {
         (sum.calls, sum.cutbacks) = (sum.calls + one.calls, sum.cutbacks + one.cutbacks);
         sum.errors.append(&mut one.errors);
+        sum.repeats.append(&mut one.repeats);
         sum.faults.append(&mut one.faults);
         sum
     });
@@ -240,6 +255,11 @@ fn no_call_is_silently_wrong() {
         share(0.99),
         share(0.999),
         share(1.0)
+    );
+    println!(
+        "{} repeats in other frames, elements and adapters: {:.1e} apart at most",
+        tally.repeats.len(),
+        peak(tally.repeats)
     );
     assert!(tally.faults.is_empty(), "{}", tally.faults[..tally.faults.len().min(60)].join("\n"));
     assert!(count as u64 * 100 >= walks * 99 && tally.cutbacks * 10_000 <= tally.calls, "too many cutbacks");

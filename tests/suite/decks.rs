@@ -198,7 +198,9 @@ fn the_command_puts_a_material_file_in_place_and_never_overwrites_its_input() {
     };
     let said = succeeded(convert("-o b.inp --material a=m.toml"));
     assert!(
-        said.contains("replaced") && said.contains("LD_LIBRARY_PATH") && folder.path().join("libFLOWRULE.so").exists()
+        said.contains("replaced")
+            && said.contains("flowrule solve b.inp")
+            && folder.path().join("libFLOWRULE.so").exists()
     );
     let placed = import(&read(&folder, "b.inp"), None).unwrap().material;
     assert_eq!(placed.props().constants.values, material(STEEL3).props().constants.values);

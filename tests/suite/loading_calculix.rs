@@ -1,4 +1,4 @@
-//! Large strain, heat and steering in a CalculiX that loads libraries. CI has none, and leaves these out by name.
+//! Large strain, heat and steering in a CalculiX that loads libraries.
 
 use approx::assert_relative_eq;
 use flowrule::deck::field;

@@ -6,14 +6,18 @@ use rayon::prelude::*;
 
 use crate::support::*;
 
+/// The words of a command that needs CalculiX, or its results.
+const SOLVING: [&str; 5] = ["build-calculix", "solve", "jump", "results", "--check"];
+
 /// Runs each line that calls the command, in one folder that has the examples. Returns how many there were.
-fn follow(text: &str) -> usize {
+fn follow(text: &str, with_solver: bool) -> usize {
     let folder = folder_with(&[]);
     succeeded(flowrule(folder.path(), &["examples"]));
     let lines = text.lines().map(str::trim);
     let commands =
         lines.filter_map(|line| line.strip_prefix("flowrule ").or(line.strip_prefix("cargo run --release -- ")));
     commands
+        .filter(|command| with_solver || !command.split(' ').any(|word| SOLVING.contains(&word)))
         .inspect(|command| drop(succeeded(flowrule(folder.path(), &command.split(' ').collect::<Vec<_>>()))))
         .count()
 }
@@ -31,8 +35,18 @@ fn blocks<'a>(page: &'a str, language: &'a str) -> impl Iterator<Item = &'a str>
 
 #[test]
 fn every_command_in_the_manual_runs() {
-    let run = |page: &std::path::PathBuf| follow(&blocks(&fs::read_to_string(page).unwrap(), "sh").collect::<String>());
+    let run = |page: &std::path::PathBuf| {
+        follow(&blocks(&fs::read_to_string(page).unwrap(), "sh").collect::<String>(), false)
+    };
     assert!(pages().par_iter().map(run).sum::<usize>() > 20);
+}
+
+#[test]
+#[ignore = "needs a CalculiX that loads libraries, in CCX"]
+fn the_tutorial_runs_to_its_end() {
+    assert!(
+        follow(&blocks(&fs::read_to_string(project("docs/tutorial.md")).unwrap(), "sh").collect::<String>(), true) > 6
+    );
 }
 
 #[test]
@@ -58,15 +72,15 @@ fn the_help_of_every_subcommand_has_an_example_that_runs() {
     let listed = top.lines().skip_while(|line| *line != "Commands:").skip(1).take_while(|line| !line.is_empty());
     let names: Vec<&str> =
         listed.filter_map(|line| line[2..].split(' ').next()).filter(|name| !["", "help"].contains(name)).collect();
-    assert!(names.len() > 10 && follow(&top) > 0);
-    // These two need a solver's run.
-    let runs = |name: &str| usize::from(!["jump", "results"].contains(&name));
-    names.par_iter().for_each(|name| assert_eq!(follow(&help(&[name, "--help"])), runs(name), "{name}"));
+    assert!(names.len() > 10 && follow(&top, false) > 0);
+    let runs = |name: &str| usize::from(!SOLVING.contains(&name));
+    names.par_iter().for_each(|name| assert_eq!(follow(&help(&[name, "--help"]), false), runs(name), "{name}"));
 }
 
 #[test]
 fn imports_point_down_the_layers() {
-    let layers = "number tensor input model integrate material point host table driver lab fit report deck verify";
+    let layers =
+        "number tensor input model integrate material point host table driver lab fit report deck results solve verify";
     let layers: Vec<&str> = layers.split(' ').collect();
     for (level, layer) in layers.iter().enumerate() {
         let mut waiting = vec![project("src").join(layer)];

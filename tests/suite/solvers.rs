@@ -152,7 +152,7 @@ fn calculix_own_plasticity_and_creep_agree_where_the_laws_coincide() {
     }
 }
 
-/// These need a CalculiX that loads libraries. CI has none, and leaves them out by this name.
+/// These need a CalculiX that loads libraries.
 mod loading_calculix {
     use super::*;
 

@@ -1,6 +1,7 @@
 //! What tests and benchmarks share.
 #![allow(dead_code)]
 
+pub mod adapters;
 pub mod bar;
 pub mod block;
 pub mod explicit;

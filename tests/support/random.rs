@@ -33,6 +33,18 @@ impl Random {
         std::array::from_fn(|i| normal[i] / length * size * if i < 3 { 1.0 } else { 2f64.sqrt() })
     }
 
+    /// A rotation about `axis`, or about any.
+    pub fn rotation(&mut self, axis: Option<usize>) -> flowrule::tensor::Rotation {
+        let q: [f64; 4] =
+            std::array::from_fn(|i| if i == 3 || axis.is_none_or(|axis| axis == i) { self.normal() } else { 0.0 });
+        let [x, y, z, w] = q.map(|one| one * (2.0 / q.iter().map(|x| x * x).sum::<f64>()).sqrt());
+        [
+            [1.0 - y * y - z * z, x * y - z * w, x * z + y * w],
+            [x * y + z * w, 1.0 - x * x - z * z, y * z - x * w],
+            [x * z - y * w, y * z + x * w, 1.0 - x * x - y * y],
+        ]
+    }
+
     fn list(&mut self, count: usize, low: f64, high: f64) -> Vec<f64> {
         (0..count).map(|_| self.log_uniform(low, high)).collect()
     }

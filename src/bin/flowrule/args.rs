@@ -45,10 +45,17 @@ pub enum Command {
     /// Put flowrule into an existing Abaqus or CalculiX model
     #[command(after_help = "Example:\n  flowrule convert examples/notched-plate.inp --host calculix -o plate.inp")]
     Convert(Convert),
+    /// Build a CalculiX that loads flowrule, from Debian's source package
+    #[command(after_help = "Example:\n  $ flowrule build-calculix")]
+    BuildCalculix {
+        /// The folder for the program [default: flowrule in the user's data folder, where it is found by itself]
+        folder: Option<PathBuf>,
+    },
+    /// Solve a deck in CalculiX, and report its results
+    #[command(after_help = "Example:\n  $ flowrule solve plate.inp")]
+    Solve(Solve),
     /// Take a CalculiX model through many cycles, computing only some of them
-    #[command(
-        after_help = "Example, with a ccx that loads libraries:\n  $ flowrule jump plate.inp --steps 2-3 --cycles 10000 -o plate-cycles"
-    )]
+    #[command(after_help = "Example:\n  $ flowrule jump plate.inp --steps 2-3 --cycles 10000 -o plate-cycles")]
     Jump(Jump),
     /// Report the hot spots and cycles of a CalculiX run, and name its fields for ParaView
     #[command(after_help = "Example, after a run of plate.inp:\n  $ flowrule results plate.dat -o plate-results")]
@@ -249,8 +256,17 @@ fn replacement(text: &str) -> Result<(String, PathBuf), &'static str> {
 }
 
 #[derive(Args)]
+pub struct Solve {
+    /// The deck. It is run by the program that CCX names, or else by that of build-calculix, or else by ccx
+    pub deck: PathBuf,
+    /// The folder for the report, the tables and the solver's log [default: the deck's name with -results]
+    #[arg(short, long, value_name = "FOLDER")]
+    pub output: Option<PathBuf>,
+}
+
+#[derive(Args)]
 pub struct Jump {
-    /// A deck with flowrule cards. It is run by the program that CCX names, or else by ccx
+    /// A deck with flowrule cards. It is run by the same program as in `solve`
     pub deck: PathBuf,
     /// The steps that make one cycle, counted from 1. Those before them are run once
     #[arg(long, value_name = "A-B", value_parser = steps)]

@@ -4,7 +4,6 @@ extern crate flowrule_carry;
 
 mod args;
 mod catalogue;
-mod cycling;
 mod fit;
 mod inspect;
 mod library;
@@ -12,6 +11,7 @@ mod output;
 mod progress;
 mod run;
 mod solver;
+mod solving;
 
 use std::process::ExitCode;
 
@@ -30,8 +30,10 @@ fn main() -> ExitCode {
         Command::Card(args) => solver::card(&args),
         Command::Job(args) => solver::job(&args),
         Command::Convert(args) => solver::convert(&args),
-        Command::Jump(args) => cycling::jump(&args),
-        Command::Results(args) => cycling::results(&args),
+        Command::BuildCalculix { folder } => solving::build(folder),
+        Command::Solve(args) => solving::solve(&args),
+        Command::Jump(args) => solving::jump(&args),
+        Command::Results(args) => solving::results(&args),
         Command::Import(args) => solver::import(&args),
         Command::Replay(args) => solver::replay(&args),
         Command::Library { folder } => library::install(&folder, &[Solver::Abaqus, Solver::Calculix, Solver::Ansys]),

@@ -58,21 +58,24 @@ pub fn job(args: &args::Job) -> Result<()> {
     job.expected.iter().try_for_each(|row| csv.write(row)).or_else(|error| failed(&expected.path, error))?;
     expected.finish()?;
     print(format!("The job has {} increments, and expected.csv holds the driver's answer. ", job.increments))?;
-    invite(args.host, &args.output, job.command)
+    invite(args.host, &args.output.join("job.inp"), job.command)
 }
 
 fn quoted(path: impl AsRef<Path>) -> String {
     let path = path.as_ref().display().to_string();
-    if cfg!(windows) { format!("\"{path}\"") } else { format!("'{}'", path.replace('\'', "'\\''")) }
+    match path {
+        path if path.chars().all(|c| c.is_ascii_alphanumeric() || "./_-".contains(c)) => path,
+        path if cfg!(windows) => format!("\"{path}\""),
+        path => format!("'{}'", path.replace('\'', "'\\''")),
+    }
 }
 
-/// Prints the line that runs a job.
-fn invite(solver: Solver, folder: &Path, command: &str) -> Result<()> {
-    print(format!("Run it with:\n  cd {} && {command}\n", quoted(folder)))?;
-    if solver == Solver::Calculix {
-        tell("note", "ccx must be built with -DCALCULIX_EXTERNAL_BEHAVIOURS_SUPPORT; Debian's is not");
-    }
-    Ok(())
+/// Prints the line that runs the job `deck`.
+fn invite(solver: Solver, deck: &Path, command: &str) -> Result<()> {
+    print(match solver {
+        Solver::Calculix => format!("Run it with:\n  flowrule solve {}\n", quoted(deck)),
+        _ => format!("Run it with:\n  cd {} && {command}\n", quoted(Path::new(".").join(deck).with_file_name(""))),
+    })
 }
 
 pub fn convert(args: &args::Convert) -> Result<()> {
@@ -99,7 +102,11 @@ pub fn convert(args: &args::Convert) -> Result<()> {
         Solver::Calculix => Outputs::beside([]).write_all(&folder, library::binaries(&[Solver::Calculix])?)?,
         _ => library::install(&folder, &[Solver::Abaqus])?,
     }
-    invite(conversion.solver, &folder, &conversion.solver.command(&quoted(args.output.file_stem().unwrap_or_default())))
+    invite(
+        conversion.solver,
+        &args.output,
+        &conversion.solver.command(&quoted(args.output.file_stem().unwrap_or_default())),
+    )
 }
 
 pub fn import(args: &args::Import) -> Result<()> {

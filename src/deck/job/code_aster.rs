@@ -28,7 +28,7 @@ pub(super) fn write(material: &Material, name: &str, steps: &[Step], marks: &[(f
         })
         .collect();
     let commands = include_str!("code_aster.comm")
-        .replace("@CARD@\n", &card(material, name, Solver::CodeAster)?.replace("ELAS=_F(", "ELAS=_F(ALPHA=0.0, "))
+        .replace("@CARD@\n", &card(material, name, Solver::CodeAster)?)
         .replace("@FREE@", &format!("{FREE:?}"))
         .replace("@MARKS@", &format!("{marks:?}"))
         .replace("@TIES@", &format!("{ties:?}"))

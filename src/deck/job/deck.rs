@@ -74,7 +74,7 @@ pub(super) fn write(material: &Material, name: &str, steps: &[Step], solver: Sol
         }
         if number == 0 {
             deck += "*EL PRINT, ELSET=CUBE, FREQUENCY=1000000\nS\nE\n";
-            deck += if is_abaqus { "*OUTPUT, FIELD\n*ELEMENT OUTPUT\nS, E, SDV\n*NODE OUTPUT\nU\n" } else { "" };
+            deck += if is_abaqus { "*OUTPUT, FIELD\n*ELEMENT OUTPUT\nS, E, SDV\n*NODE OUTPUT\nU\n" } else { "SDV\n" };
         }
         deck += "*END STEP\n";
     }

@@ -1,9 +1,9 @@
 //! What a run of CalculiX with flowrule cards has found.
 
-pub(super) mod cycles;
-pub(super) mod fields;
-pub(super) mod files;
-pub(super) mod mesh;
+pub(crate) mod cycles;
+pub(crate) mod fields;
+pub(crate) mod files;
+pub(crate) mod mesh;
 mod page;
 
 use std::io::{self, Write};
@@ -14,14 +14,14 @@ use fields::{Fields, Latest, csv_cells, csv_place};
 use files::{Kind, Place, Visit};
 use mesh::{Mesh, Model};
 
-use super::keywords::Deck;
+use crate::input::keywords::Deck;
 use crate::input::{Error, Result};
 
 /// The state variables by which places are ranked.
-pub(super) const RANKED: [&str; 2] = ["p", "D"];
+pub(crate) const RANKED: [&str; 2] = ["p", "D"];
 
 /// The place where a state variable is greatest.
-pub(super) struct Spot {
+pub(crate) struct Spot {
     pub name: &'static str,
     pub place: Place,
     /// All that is known there, which is shown if there are no cycles.
@@ -32,11 +32,11 @@ pub(super) struct Spot {
 /// The hot spots of a run, their cycles, and its last fields.
 #[non_exhaustive]
 pub struct Results {
-    pub(super) title: String,
-    pub(super) notes: Vec<String>,
-    pub(super) spots: Vec<Spot>,
-    pub(super) fields: Fields,
-    pub(super) mesh: Mesh,
+    pub(crate) title: String,
+    pub(crate) notes: Vec<String>,
+    pub(crate) spots: Vec<Spot>,
+    pub(crate) fields: Fields,
+    pub(crate) mesh: Mesh,
 }
 
 impl Results {

@@ -2,24 +2,24 @@
 
 use std::collections::BTreeMap;
 
-use crate::deck::keywords::{Deck, squeezed};
+use crate::input::keywords::{Deck, squeezed};
 use crate::input::{Error, Result};
 use crate::material::Material;
 
 #[derive(Default)]
-pub(in crate::deck) struct Mesh {
+pub(crate) struct Mesh {
     pub nodes: BTreeMap<u32, [f64; 3]>,
     /// Each one's type in VTK, and its nodes in that order.
     pub elements: BTreeMap<u32, (u8, Vec<u32>)>,
 }
 
-pub(in crate::deck) struct Card {
+pub(crate) struct Card {
     pub material: Material,
     /// Those of its state variables.
     pub names: Vec<String>,
 }
 
-pub(in crate::deck) struct Model {
+pub(crate) struct Model {
     pub mesh: Mesh,
     pub cards: Vec<Card>,
     /// The number of the card, for each element that has one.

@@ -5,13 +5,14 @@ use std::io::{BufRead, BufReader};
 use std::path::Path;
 
 use super::mesh::{Mesh, cell_type};
+use crate::input::keywords::number;
 use crate::input::{Error, Result};
 
 /// An element and one of its points; or a node, and 0.
-pub(in crate::deck) type Place = (u32, u32);
+pub(crate) type Place = (u32, u32);
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(in crate::deck) enum Kind {
+pub(crate) enum Kind {
     Stress,
     Strain,
     MechanicalStrain,
@@ -20,14 +21,7 @@ pub(in crate::deck) enum Kind {
 }
 
 /// Takes the values of a kind at a time and a place. Tensors are 11 22 33 12 13 23, and their shears are not doubled.
-pub(in crate::deck) type Visit<'a> = dyn FnMut(f64, Kind, Place, &[f64]) + 'a;
-
-/// Fortran drops the `E` of an exponent with three digits.
-fn number(text: &str) -> Option<f64> {
-    let text = text.trim();
-    let mended = || text.rfind(['-', '+']).and_then(|sign| format!("{}E{}", &text[..sign], &text[sign..]).parse().ok());
-    text.parse().ok().or_else(mended).filter(|x: &f64| x.is_finite())
-}
+pub(crate) type Visit<'a> = dyn FnMut(f64, Kind, Place, &[f64]) + 'a;
 
 /// Hands each line to `take`, which says whether it is sound. One without its end is still being written.
 fn each_line(path: &Path, mut take: impl FnMut(&str) -> Option<()>) -> Result<()> {
@@ -47,7 +41,7 @@ fn each_line(path: &Path, mut take: impl FnMut(&str) -> Option<()>) -> Result<()
     Ok(())
 }
 
-pub(in crate::deck) fn read_dat(path: &Path, visit: &mut Visit) -> Result<()> {
+pub(crate) fn read_dat(path: &Path, visit: &mut Visit) -> Result<()> {
     let kinds = [
         ("stresses", Kind::Stress),
         ("strains", Kind::Strain),

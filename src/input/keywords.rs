@@ -1,29 +1,41 @@
 //! The keywords of an Abaqus or CalculiX deck, with their options and data, and where each stands.
+//!
+//! Both the command and the solver's library read decks through this, as the solver itself does.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use super::vocabulary::completed;
-use crate::input::{Error, Result, decode, limits, plain_character, read_bytes};
+use super::{Error, Result, limits, plain_character, read_bytes};
 
-pub(super) fn number(text: &str) -> Option<f64> {
-    text.trim().replace(['d', 'D'], "e").parse().ok().filter(|x: &f64| x.is_finite())
+/// CalculiX reads this many characters of a number, and drops the rest.
+pub(crate) const FIELD_WIDTH: usize = 20;
+
+/// A number as Fortran reads it: the exponent may begin with `D` or `Q`, or with its sign alone, as in `2.+5`.
+pub(crate) fn number(text: &str) -> Option<f64> {
+    let text = text.trim();
+    let mended = || {
+        let text = text.replace(['d', 'D', 'q', 'Q'], "e");
+        let marked = |sign: usize| format!("{}e{}", &text[..sign], &text[sign..]).parse().ok();
+        text.parse().ok().or_else(|| marked(text.rfind(['-', '+'])?))
+    };
+    text.parse().ok().or_else(mended).filter(|x: &f64| x.is_finite())
 }
 
 /// In capitals, without blanks and quotes.
-pub(super) fn squeezed(text: &str) -> String {
+pub(crate) fn squeezed(text: &str) -> String {
     text.to_uppercase().replace([' ', '\t', '"'], "")
 }
 
 /// Whether `given` is `word`, or the start of it, as Abaqus allows.
-pub(super) fn abbreviates(given: &str, word: &str) -> bool {
+pub(crate) fn abbreviates(given: &str, word: &str) -> bool {
     given == word || given.len() >= 3 && word.starts_with(given)
 }
 
 /// Whole lines of one file.
 #[derive(Clone, Debug)]
-pub(super) struct Span {
+pub(crate) struct Span {
     pub file: usize,
     pub bytes: Range<usize>,
     /// The number of the first, from 1.
@@ -31,14 +43,14 @@ pub(super) struct Span {
 }
 
 /// A file of a deck. One that is included twice stands twice.
-pub(super) struct Source {
+pub(crate) struct Source {
     pub path: PathBuf,
     pub bytes: Vec<u8>,
     /// The line that includes it.
     pub parent: Option<Span>,
 }
 
-pub(super) struct Keyword {
+pub(crate) struct Keyword {
     /// Squeezed, and in full.
     pub name: String,
     /// Each one's squeezed name, and the bytes of its value.
@@ -48,19 +60,23 @@ pub(super) struct Keyword {
     pub data: Vec<Span>,
     /// The number of the step that it stands in, from 1; 0 before the first.
     pub step: usize,
+    is_calculix: bool,
 }
 
 #[derive(Default)]
-pub(super) struct Deck {
+pub(crate) struct Deck {
     pub files: Vec<Source>,
     pub keywords: Vec<Keyword>,
-    /// Whether it is read as CalculiX does, which neither continues keyword lines nor completes their words.
+    /// Whether it is read as CalculiX does, which continues no keyword line, and takes a word by its start
+    /// where Abaqus completes one.
     pub is_calculix: bool,
     /// Why an include could not be read. It then stays among the keywords.
     pub missing: Option<Error>,
     /// Those of `*PARAMETER` that are plain numbers.
     parameters: BTreeMap<String, f64>,
     size: u64,
+    /// Where includes count from.
+    folder: PathBuf,
 }
 
 /// The lines of `bytes` from `start` on, each with its end, which may be that of any system.
@@ -86,7 +102,12 @@ impl Deck {
     }
 
     pub fn parse(path: &Path, bytes: Vec<u8>, is_calculix: bool) -> Result<Self> {
-        let mut deck = Deck { is_calculix, ..Deck::default() };
+        Deck::run_in(&path.with_file_name(""), path, bytes, is_calculix)
+    }
+
+    /// The same for a solver that was started in `folder`.
+    pub fn run_in(folder: &Path, path: &Path, bytes: Vec<u8>, is_calculix: bool) -> Result<Self> {
+        let mut deck = Deck { is_calculix, folder: folder.into(), ..Deck::default() };
         deck.read(Source { path: path.into(), bytes, parent: None })?;
         let lines = deck.named("PARAMETER").flat_map(|keyword| deck.lines(keyword));
         let mut parameters = BTreeMap::new();
@@ -99,13 +120,16 @@ impl Deck {
         Ok(Deck { parameters, ..deck })
     }
 
+    #[cfg_attr(not(feature = "cli"), allow(unused_mut))]
     fn read(&mut self, mut source: Source) -> Result<()> {
         let (file, mut start) = (self.files.len(), 0);
         if source.bytes.starts_with(b"\xef\xbb\xbf") {
             start = 3;
-        } else if source.bytes.iter().take(100).any(|&byte| byte == 0) {
-            // No solver reads UTF-16, so nothing is lost with it.
-            source.bytes = decode(source.bytes).map_err(|error| error.in_file(source.path.display()))?.0.into();
+        }
+        // No solver reads UTF-16, so nothing is lost with it.
+        #[cfg(feature = "cli")]
+        if start == 0 && source.bytes.iter().take(100).any(|&byte| byte == 0) {
+            source.bytes = super::decode(source.bytes).map_err(|error| error.in_file(source.path.display()))?.0.into();
         }
         self.size += source.bytes.len() as u64;
         self.files.push(source);
@@ -162,7 +186,7 @@ impl Deck {
         options.retain(|option| !option.0.is_empty());
         let name = if self.is_calculix { name } else { completed(name) };
         let step = self.keywords.last().map_or(0, |last| last.step) + usize::from(name == "STEP");
-        let keyword = Keyword { name, options, head, data: Vec::new(), step };
+        let keyword = Keyword { name, options, head, data: Vec::new(), step, is_calculix: self.is_calculix };
         if keyword.name == "INCLUDE" {
             match self.included(&keyword)? {
                 Ok(source) => return self.read(source),
@@ -176,7 +200,7 @@ impl Deck {
     /// The file that `keyword` includes, or why it cannot be opened. The outer error is a broken limit.
     fn included(&self, keyword: &Keyword) -> Result<Result<Source>> {
         let name = self.value(keyword, "INPUT").unwrap_or_default();
-        let path = self.files[0].path.with_file_name("").join(name.trim_matches('"'));
+        let path = self.folder.join(name.trim_matches('"'));
         let above = std::iter::successors(Some(&self.files[keyword.head.file]), |source| {
             Some(&self.files[source.parent.as_ref()?.file])
         });
@@ -223,7 +247,7 @@ impl Deck {
 
     /// Whether the value of an option is `word`.
     pub fn says(&self, keyword: &Keyword, option: &str, word: &str) -> bool {
-        self.word(keyword, option).is_some_and(|value| abbreviates(&value, word))
+        self.word(keyword, option).is_some_and(|value| keyword.reads_as(&value, word))
     }
 
     pub fn error(&self, keyword: &Keyword, message: impl Into<String>) -> Error {
@@ -259,6 +283,9 @@ impl Deck {
     pub fn number(&self, field: &str) -> Option<f64> {
         match field.trim() {
             "" => Some(0.0),
+            field if self.is_calculix && (field.len() > FIELD_WIDTH || field.contains(' ')) => {
+                number(&field.chars().filter(|&c| c != ' ').take(FIELD_WIDTH).collect::<String>())
+            }
             field => {
                 number(field).or_else(|| self.parameters.get(field.strip_prefix('<')?.strip_suffix('>')?).copied())
             }
@@ -300,13 +327,23 @@ impl Deck {
 }
 
 impl Keyword {
-    /// Where the value of an option stands in its file.
+    /// Whether its solver takes what is `given` for `word`.
+    pub fn reads_as(&self, given: &str, word: &str) -> bool {
+        if self.is_calculix { given.starts_with(word) } else { abbreviates(given, word) }
+    }
+
+    /// Where the value of an option stands in its file. Of two alike, the last counts.
     pub fn place(&self, option: &str) -> Option<Range<usize>> {
-        self.options.iter().find(|own| abbreviates(&own.0, option)).map(|own| own.1.clone())
+        self.options.iter().rfind(|own| self.names(own, option)).map(|own| own.1.clone())
+    }
+
+    /// For CalculiX the `=` is a part of the name.
+    fn names(&self, (name, value): &(String, Range<usize>), option: &str) -> bool {
+        if self.is_calculix && !value.is_empty() { name == option } else { self.reads_as(name, option) }
     }
 
     /// The first of its options that is none of `known`.
     pub fn other_option(&self, known: &[&str]) -> Option<&str> {
-        self.options.iter().map(|own| own.0.as_str()).find(|own| !known.iter().any(|known| abbreviates(own, known)))
+        self.options.iter().find(|own| !known.iter().any(|known| self.names(own, known))).map(|own| own.0.as_str())
     }
 }

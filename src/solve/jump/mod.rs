@@ -1,8 +1,7 @@
 //! Takes a model through many cycles in CalculiX, by [jumping](crate::driver::Jumps) over most of them.
 
-mod calculix;
 mod decks;
-mod restart;
+mod runs;
 
 use std::collections::BTreeMap;
 use std::fs::{self, File};
@@ -13,19 +12,20 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use calculix::{Calculix, in_file};
 use decks::{Decks, Output};
-use restart::Restart;
+use runs::Runs;
 
-use super::keywords::Deck;
-use super::results::cycles::{Cycle, History};
-use super::results::fields::Fields;
-use super::results::files::read_dat;
-use super::results::mesh::Model;
-use super::results::{RANKED, Results, Spot};
+use super::restart::Restart;
+use super::{Calculix, in_file};
 use crate::driver::Jumps;
 use crate::driver::jump::Scheme;
+use crate::input::keywords::Deck;
 use crate::input::{Error, Result};
+use crate::results::cycles::{Cycle, History};
+use crate::results::fields::Fields;
+use crate::results::files::read_dat;
+use crate::results::mesh::Model;
+use crate::results::{RANKED, Results, Spot};
 
 /// The hottest elements whose loops are recorded. One of them is the hot spot when the cycle ends.
 const WATCHED: usize = 8;
@@ -58,7 +58,7 @@ pub struct Jump {
 struct Solving {
     decks: Decks,
     model: Model,
-    calculix: Calculix,
+    runs: Runs,
 }
 
 impl Jump {
@@ -72,6 +72,17 @@ impl Jump {
         program: &Path,
         library: &[u8],
     ) -> Result<Self> {
+        Jump::with_solver(deck, steps, tolerance, folder, Calculix::new(program, library)?)
+    }
+
+    /// The same with a solver that is set up already.
+    pub fn with_solver(
+        deck: &Path,
+        steps: RangeInclusive<usize>,
+        tolerance: f64,
+        folder: &Path,
+        calculix: Calculix,
+    ) -> Result<Self> {
         Jumps::check(tolerance)?;
         let decks = Decks::new(Deck::open(deck, true)?, steps)?;
         let (model, work) = (Model::new(&decks.deck)?, folder.join("work"));
@@ -84,6 +95,7 @@ impl Jump {
                 .in_file(folder.display())
                 .help("choose another"));
         }
+        calculix.try_for(&decks.deck, true)?;
         let lock = in_file(&work, fs::create_dir_all(&work).and_then(|()| File::create(work.join("lock"))))?;
         if matches!(lock.try_lock(), Err(fs::TryLockError::WouldBlock)) {
             return Err(Error::new("another run is at work in this folder").in_file(folder.display()));
@@ -91,9 +103,9 @@ impl Jump {
         let mut hasher = DefaultHasher::new();
         (env!("CARGO_PKG_VERSION"), &decks.cycle, tolerance.to_bits()).hash(&mut hasher);
         decks.deck.files.iter().for_each(|file| file.bytes.hash(&mut hasher));
-        let calculix = Calculix::new(program, library, &decks.deck, &work)?;
+        let runs = Runs::new(calculix, &decks.deck, &work)?;
         Ok(Jump {
-            solver: Solving { decks, model, calculix },
+            solver: Solving { decks, model, runs },
             folder: folder.into(),
             tolerance,
             mark: hasher.finish(),
@@ -136,11 +148,11 @@ impl Jump {
         let (start, end) = now.scheme.ends();
         set_start(&mut now.restart, &start);
         let text = solver.decks.text(cycle.clone(), Some(now.restart.step), Output::Own);
-        solver.calculix.run(&text, Some(&now.restart), &format!("cycle {last}"))?;
+        solver.runs.run(&text, Some(&now.restart), &format!("cycle {last}"))?;
         for extension in ["dat", "frd"] {
             let path = self.folder.join("last").with_extension(extension);
-            let _ = File::options().append(true).create(true).open(solver.calculix.file(extension));
-            in_file(&path, fs::rename(solver.calculix.file(extension), &path))?;
+            let _ = File::options().append(true).create(true).open(solver.runs.file(extension));
+            in_file(&path, fs::rename(solver.runs.file(extension), &path))?;
         }
 
         let fields = solver.fields(&now.restart, end);
@@ -156,22 +168,23 @@ impl Jump {
             later.then(|| format!("The steps after step {} were not run.", cycle.end())),
             fixed_time.map(|_| "An amplitude goes by the total time, so each cycle has the times of the first.".into()),
         ];
-        let Solving { decks, model, calculix } = self.solver;
-        calculix.clean();
+        let Solving { decks, model, runs } = self.solver;
+        let notes = notes.into_iter().flatten().chain(runs.warnings.take()).collect();
+        runs.clean();
         let title = format!("{} at cycle {last}", decks.deck.files[0].path.file_name().unwrap_or_default().display());
-        Ok(Results { title, notes: notes.into_iter().flatten().collect(), spots, fields, mesh: model.mesh })
+        Ok(Results { title, notes, spots, fields, mesh: model.mesh })
     }
 
     /// Runs the earlier steps, and cycle 1.
     fn begin(&self) -> Result<Checkpoint> {
         let (solver, mut before) = (&self.solver, None);
         if let last @ 1.. = solver.decks.cycle.start() - 1 {
-            solver.calculix.run(
+            solver.runs.run(
                 &solver.decks.text(1..=last, None, Output::Watched(&[], 0)),
                 None,
                 "the steps before the cycles",
             )?;
-            before = Some(solver.calculix.restart()?);
+            before = Some(solver.runs.restart()?);
         }
         let (restart, record) = solver.cycle(1, 1, before.as_ref())?;
         let scheme = Scheme::new(restart.roles(&solver.model), restart.state(), self.tolerance);
@@ -226,9 +239,9 @@ impl Solving {
         watched.dedup();
         let text =
             self.decks.text(self.decks.cycle.clone(), start.map(|start| start.step), Output::Watched(&watched, run));
-        self.calculix.run(&text, start, &format!("cycle {number}"))?;
+        self.runs.run(&text, start, &format!("cycle {number}"))?;
 
-        let end = self.calculix.restart()?;
+        let end = self.runs.restart()?;
         let fields = self.fields(&end, &end.state());
         let places = RANKED.map(|name| fields.hottest(name).find(|place| watched.binary_search(&place.0).is_ok()));
         let mut histories: BTreeMap<_, _> = places.iter().flatten().map(|&place| (place, History::default())).collect();
@@ -239,7 +252,7 @@ impl Solving {
             let own = start.results(&state).into_iter();
             own.for_each(|((kind, place), values)| add(state[0], kind, place, &values));
         }
-        read_dat(&self.calculix.file("dat"), &mut add)?;
+        read_dat(&self.runs.file("dat"), &mut add)?;
         let cycle = |place| {
             let samples = Some(histories[&place].samples()).filter(|samples| !samples.is_empty())?;
             Some(Cycle { number, place, samples, state: RANKED.map(|name| fields.value(place, name)) })

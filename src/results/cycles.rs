@@ -13,7 +13,7 @@ const FLOWING: f64 = 1e-3;
 const RATCHETING: f64 = 0.2;
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
-pub(in crate::deck) struct Sample {
+pub(crate) struct Sample {
     pub time: f64,
     pub stress: [f64; 6],
     pub strain: [f64; 6],
@@ -21,7 +21,7 @@ pub(in crate::deck) struct Sample {
 
 /// What a file has of one place.
 #[derive(Default)]
-pub(in crate::deck) struct History {
+pub(crate) struct History {
     /// Times and tensors: the stress, the strain and the mechanical strain.
     tensors: [Vec<(f64, [f64; 6])>; 3],
     pub(super) states: Vec<(f64, Vec<f64>)>,
@@ -71,7 +71,7 @@ pub(super) fn split(samples: &[Sample]) -> Vec<&[Sample]> {
 }
 
 #[derive(Clone, Serialize, Deserialize)]
-pub(in crate::deck) struct Cycle {
+pub(crate) struct Cycle {
     pub number: u64,
     pub place: Place,
     /// Never empty.

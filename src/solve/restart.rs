@@ -6,10 +6,10 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use crate::deck::results::fields::Latest;
-use crate::deck::results::files::Kind;
-use crate::deck::results::mesh::Model;
 use crate::driver::jump::{Role, Roles};
+use crate::results::fields::Latest;
+use crate::results::files::Kind;
+use crate::results::mesh::Model;
 
 #[derive(Serialize, Deserialize)]
 pub(super) struct Restart {

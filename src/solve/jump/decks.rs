@@ -2,8 +2,8 @@
 
 use std::ops::RangeInclusive;
 
-use crate::deck::keywords::{Deck, Keyword};
-use crate::deck::vocabulary::is_among;
+use crate::input::keywords::{Deck, Keyword};
+use crate::input::vocabulary::is_among;
 use crate::input::{Error, Result};
 
 /// The requests for output. A step's first of a kind replaces all earlier ones of that kind.

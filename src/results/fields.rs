@@ -8,9 +8,9 @@ use super::mesh::{Mesh, Model};
 use crate::tensor::{COMPONENTS, Sym};
 
 /// The values that a run ends with.
-pub(in crate::deck) type Latest = BTreeMap<(Kind, Place), Vec<f64>>;
+pub(crate) type Latest = BTreeMap<(Kind, Place), Vec<f64>>;
 
-pub(in crate::deck) struct Fields {
+pub(crate) struct Fields {
     names: Vec<String>,
     /// For each place with a card, a value for each name; NaN where there is none.
     rows: BTreeMap<Place, Vec<f64>>,

@@ -1,0 +1,87 @@
+//! The commands that get and run CalculiX, and read its results.
+
+use std::path::{Path, PathBuf};
+
+use flowrule::deck::Solver;
+use flowrule::input::{Error, Result, listed};
+use flowrule::results::Results;
+use flowrule::solve::{Calculix, Jump};
+
+use crate::output::{Outputs, failed, print, tell};
+use crate::{args, library, progress, run};
+
+/// A solver that shows its progress, and that an interrupt ends.
+pub fn calculix(program: &Path) -> Result<Calculix> {
+    Ok(Calculix::new(program, library::binaries(&[Solver::Calculix])?[0].1)?.watched(progress::watcher()))
+}
+
+pub fn build(folder: Option<PathBuf>) -> Result<()> {
+    let folder = folder.or_else(Calculix::home).ok_or(Error::new("there is no home folder").help("name a folder"))?;
+    let program = std::path::absolute(&folder).unwrap_or(folder).join("ccx");
+    let news = if calculix(&program)?.build()? { "was built" } else { "is there already" };
+    let is_found = Calculix::find() == program;
+    let cure = if is_found {
+        "`solve` and `jump` will use it"
+    } else {
+        "For `solve` and `jump` to use it, set CCX to that path"
+    };
+    print(format!("{} {news}, and runs flowrule's cards. {cure}.\n", program.display()))
+}
+
+pub fn solve(args: &args::Solve) -> Result<()> {
+    let deck = if args.deck.is_file() { args.deck.clone() } else { args.deck.with_added_extension("inp") };
+    if !deck.is_file() {
+        return Err(Error::new("there is no such deck").in_file(args.deck.display()));
+    }
+    let (folder, mut outputs) = (folder_for(&deck, &args.output), Outputs::beside([deck.as_path()]));
+    Outputs::make(&folder)?;
+    let mut log = outputs.open(&folder.join("solver.log"))?;
+    let solved = calculix(&Calculix::find())?.solve(&deck, &mut log);
+    let logged = log.finish();
+    let told = |error: &Error| {
+        if error.to_string().contains(": CalculiX died") {
+            tell("note", format!("all that the solver said is in {}", folder.join("solver.log").display()));
+        }
+    };
+    solved.inspect_err(told)?.iter().for_each(|warning| tell("warning", warning));
+    logged?;
+
+    print("CalculiX has finished.\n")?;
+    let open = |ending: &str| Results::open(&deck.with_extension(ending), &deck);
+    match open("dat").or_else(|error| open("frd").map_err(|_| error)) {
+        Ok(results) => write(&results, &folder, outputs),
+        Err(error) => print(format!("There is no report: {error}\n")),
+    }
+}
+
+pub fn jump(args: &args::Jump) -> Result<()> {
+    let solver = calculix(&Calculix::find())?;
+    let jump = Jump::with_solver(&args.deck, args.steps.clone(), args.tolerance, &args.output, solver)?;
+    let results = jump.run(args.cycles, &mut |_| {})?;
+    write(&results, &args.output, Outputs::beside([args.deck.as_path()]))
+}
+
+fn folder_for(file: &Path, given: &Option<PathBuf>) -> PathBuf {
+    given.clone().unwrap_or(file.with_file_name(run::stem(file) + "-results"))
+}
+
+pub fn results(args: &args::Results) -> Result<()> {
+    let deck = args.deck.clone().unwrap_or(args.file.with_extension("inp"));
+    if !deck.exists() && args.file.exists() {
+        return Err(Error::new("the deck is not there, and only it names the state variables")
+            .in_file(deck.display())
+            .help("give it with --deck"));
+    }
+    let folder = folder_for(&args.file, &args.output);
+    write(&Results::open(&args.file, &deck)?, &folder, Outputs::beside([args.file.as_path(), &deck]))
+}
+
+fn write(results: &Results, folder: &Path, mut outputs: Outputs) -> Result<()> {
+    Outputs::make(folder)?;
+    for name in Results::FILES {
+        let mut output = outputs.open(&folder.join(name))?;
+        results.write(name, &mut output).or_else(|error| failed(&output.path, error))?;
+        output.finish()?;
+    }
+    print(format!("{}\nWrote into {}: {}\n", results.summary().join("\n"), folder.display(), listed(Results::FILES)))
+}
