@@ -14,7 +14,7 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-import numpy as np
+from ._values import cells, seconds
 
 
 class Error(Exception):
@@ -40,6 +40,9 @@ def toml(value: Any) -> str:
     """A value as TOML, in one line."""
     if isinstance(value, Mapping):
         return "{" + ", ".join(f"{json.dumps(key)} = {toml(item)}" for key, item in value.items()) + "}"
+    if getattr(getattr(value, "dtype", None), "kind", "") == "M":
+        raise Error("a date cannot stand for a number: give a time in seconds, or as a timedelta")
+    value = seconds(value)
     if hasattr(value, "tolist"):
         return toml(value.tolist())
     if isinstance(value, (list, tuple)):
@@ -91,11 +94,16 @@ class Scratch:
         if headings is None and not isinstance(table, Mapping):
             raise Error(f"{name} must be a file, a data frame, or a mapping of headings to arrays")
         headings = list(table if headings is None else headings)
-        try:
-            columns = [column.tolist() for column in np.broadcast_arrays(*(np.ravel(table[key]) for key in headings))]
-        except ValueError:
-            raise Error(f"the columns of {name} differ in length") from None
-        rows = [headings, *zip(*columns)]
+        columns = []
+        for key in headings:
+            try:
+                columns.append(cells(table[key]))
+            except TypeError as error:
+                raise Error(f"the column `{key}` of {name} cannot be read: {error}. Give numbers or times") from None
+        length = max(map(len, columns), default=0)
+        if any(len(column) not in (1, length) for column in columns):
+            raise Error(f"the columns of {name} differ in length")
+        rows = [headings, *zip(*(column * length if len(column) == 1 else column for column in columns))]
         return self.write(f"{name}.csv", "".join("\t".join(map(str, row)) + "\n" for row in rows))
 
     def call(self, *arguments: Any, **options: Any) -> str:

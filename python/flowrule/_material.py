@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import os
+import re
 from pathlib import Path
 from typing import Any
 
@@ -46,7 +47,10 @@ class Material:
         self.props.flags.writeable = False
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Writes its material file. One that was there is replaced only when the new one is complete."""
+        """Writes its material file. It replaces only another material file, and only once it is whole."""
+        old = Path(path).read_bytes().replace(b"\0", b"") if Path(path).is_file() else b""
+        if old.strip() and (not re.search(rb"(?m)^\W*model\W*=", old) or b"[[test]]" in old):
+            raise Error(f"{path}: this file exists, and does not hold a material file, so it is not overwritten")
         new = Path(path).with_name(f".{Path(path).name}.{os.getpid()}")
         new.write_bytes(self._text)
         new.replace(path)

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ._command import Error
+from ._values import seconds
 
 Array = NDArray[np.float64]
 
@@ -27,8 +28,10 @@ def routine() -> Any:
 def given(name: str, values: ArrayLike, shape: tuple[int, ...]) -> Array:
     """It is copied only if it has another type, shape or order."""
     try:
+        if np.asarray(values).dtype.kind in "mMc" or np.ma.is_masked(values):
+            raise TypeError
         return np.ascontiguousarray(np.broadcast_to(np.asarray(values, dtype=float), shape))
-    except ValueError:
+    except (TypeError, ValueError):
         raise Error(f"{name} must be numbers that fit the shape {shape}") from None
 
 
@@ -62,7 +65,7 @@ def update(
         props.size,
         statuses.size,
         strain,
-        float(duration),
+        float(seconds(duration)),
         start,
         end,
         stress,

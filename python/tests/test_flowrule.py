@@ -43,6 +43,37 @@ def test_every_kind_of_load_gives_the_closed_form(tmp_path):
         assert flowrule.run(STEEL, load)["p"][-1] == pytest.approx(0.02, rel=1e-4)
 
 
+def test_times_of_every_type_are_read_as_times():
+    # Maxwell's body, strained at 1e-4 a second, with a time constant of 10 s.
+    fluid = flowrule.Material("chaboche", E=2e5, nu=0.3, yield_stress=0, K=2e6, n=1)
+    time = np.array([0, 0.5, 10, 70])
+    span = pd.Series(pd.to_timedelta(time, unit="s")).astype("timedelta64[ns]")
+    # Summer time begins between the third row and the last.
+    zoned = (pd.Timestamp("2026-03-29 00:59:30", tz="UTC") + span).dt.tz_convert("Europe/Berlin")
+    dates = [zoned, zoned.dt.tz_localize(None).iloc[0] + span, [one.to_pydatetime() for one in zoned]]
+    spans = [span, span.astype("timedelta64[ms]"), span.astype(object), span.astype("category"), span - span[2]]
+    plain = [pd.Series(time).astype(kind) for kind in ["float32", "Float64", "category", "string", object]]
+    for heading, column in [("Time (h)", one) for one in dates + spans] + [("time", one) for one in plain]:
+        frame = pd.DataFrame({heading: column, "strain": 1e-4 * time})
+        for load in [frame, {heading: column, "strain": 1e-4 * time}]:
+            assert flowrule.run(fluid, load)["s11"] == pytest.approx(200 * (1 - np.exp(-time / 10)), rel=1e-3)
+    stress, state = fluid.virgin()
+    fluid.update([0, 0, 0, 2.6e-3, 0, 0], stress, state, np.timedelta64(10**9, "ns"))
+    assert stress[3] == pytest.approx(200 * (1 - np.exp(-0.3 / 2.6)) / (0.3 / 2.6), rel=1e-3)
+    for column in [time + 1j, pd.period_range("2026", periods=4), np.arange(4).astype("timedelta64[M]")]:
+        with pytest.raises(flowrule.Error, match="the column `time` of load cannot be read"):
+            flowrule.run(fluid, {"time": column, "strain": 1e-4 * time})
+
+
+def test_a_material_is_not_saved_over_a_test(tmp_path):
+    (tmp_path / "a.csv").write_text("time,strain\n")
+    with pytest.raises(flowrule.Error, match="not overwritten"):
+        STEEL.save(tmp_path / "a.csv")
+    assert (tmp_path / "a.csv").read_text() == "time,strain\n"
+    for _ in range(2):
+        STEEL.save(tmp_path / "a.toml")
+
+
 @pytest.mark.filterwarnings("ignore::flowrule.FlowruleWarning")
 def test_a_fit_of_arrays_has_intervals_and_a_report():
     noisy = {"time": TIME, "strain": STRAIN, "stress": STRESS + np.random.default_rng(1).normal(0, 0.2, STRESS.size)}

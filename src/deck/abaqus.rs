@@ -8,27 +8,16 @@ use crate::input::vocabulary::is_among;
 use crate::model::Elasticity;
 
 impl Deck {
-    /// The types of the elements that a section may be of: those of its part.
-    pub(super) fn element_types(&self, section: &Keyword) -> Vec<String> {
-        let mut parts = self.keywords.split(|keyword| is_among(&keyword.name, "PART ENDPART"));
-        let part = parts.find(|part| part.as_ptr_range().contains(&std::ptr::from_ref(section))).unwrap_or_default();
-        let (elements, set) = (part.iter().filter(|keyword| keyword.name == "ELEMENT"), self.word(section, "ELSET"));
-        let is_named = elements.clone().any(|keyword| self.word(keyword, "ELSET") == set);
-        elements
-            .filter(|keyword| !is_named || self.word(keyword, "ELSET") == set)
-            .filter_map(|keyword| self.word(keyword, "TYPE"))
-            .collect()
-    }
-
     /// Gives a section of Abaqus/Standard the default stiffnesses against hourglassing and transverse shear.
     pub(super) fn stiffen(
         &self,
         section: &Keyword,
+        types: &[&str],
         elasticity: &Elasticity<f64>,
         edits: &mut Edits,
         remarks: &mut Remarks,
     ) {
-        let (shear, types) = (0.5 * elasticity.two_g, self.element_types(section));
+        let shear = 0.5 * elasticity.two_g;
         let later = self.keywords.iter().skip_while(|keyword| !std::ptr::eq(*keyword, section)).skip(1);
         let given: Vec<_> = later
             .map(|keyword| keyword.name.as_str())
@@ -38,7 +27,7 @@ impl Deck {
             .named("SECTIONCONTROLS")
             .filter(|controls| self.word(controls, "NAME") == self.word(section, "CONTROLS"));
         let is_enhanced = controls.into_iter().any(|controls| self.says(controls, "HOURGLASS", "ENHANCED"));
-        let is_reduced = |kind: &String| {
+        let is_reduced = |kind: &&str| {
             [
                 "C3D8R", "CPS4R", "CPE4R", "CPEG4R", "CAX4R", "CGAX4R", "M3D4", "M3D9R", "S4", "S8R5", "S9R5", "SC8R",
                 "C3D10M", "CPS6M", "CPE6M", "CAX6M",

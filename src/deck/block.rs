@@ -1,7 +1,7 @@
 //! The keywords of one material, and their numbers as functions of temperature.
 
 use crate::input::keywords::{Deck, Keyword, squeezed};
-use crate::input::vocabulary::{KEPT, OTHERS, OUTSIDE, READ, is_among};
+use crate::input::vocabulary::Role;
 use crate::input::{Error, Result};
 use crate::material::hardening::interpolated;
 
@@ -20,9 +20,11 @@ impl Deck {
     /// Its materials.
     pub fn blocks(&self) -> Vec<Block<'_>> {
         let is_member = |keyword: &Keyword| {
-            keyword.step == 0 && [READ, KEPT, OTHERS, "INCLUDE"].iter().any(|list| is_among(&keyword.name, list))
+            let is_of_material = [Role::Read, Role::Kept, Role::Law].into_iter().any(|role| keyword.is(role));
+            keyword.step == 0 && (is_of_material || keyword.name == "INCLUDE")
         };
-        let is_unknown = |keyword: &Keyword| !is_member(keyword) && !is_among(&keyword.name, OUTSIDE);
+        // CalculiX passes over what it does not know.
+        let is_unknown = |keyword: &Keyword| keyword.entry.is_none() && !self.is_calculix;
         let chunks = self.keywords.chunk_by(|_, next| next.name != "MATERIAL");
         let is_fragment = self.named("MATERIAL").next().is_none();
         let block = |chunk: &'_ [Keyword]| {
@@ -30,7 +32,7 @@ impl Deck {
             // CalculiX gives a keyword to the last material, whatever lies between.
             let belongs = |i: usize| {
                 is_member(&chunk[i])
-                    || is_unknown(&chunk[i]) && chunk.get(i + 1).is_some_and(|next| is_among(&next.name, READ))
+                    || is_unknown(&chunk[i]) && chunk.get(i + 1).is_some_and(|next| next.is(Role::Read))
             };
             let end =
                 (first..chunk.len()).find(|&i| !(self.is_calculix || is_fragment || belongs(i))).unwrap_or(chunk.len());
@@ -68,19 +70,22 @@ impl<'a> Block<'a> {
     pub fn mechanical(&self) -> impl Iterator<Item = &'a Keyword> + Clone {
         let is_thermal =
             |keyword: &Keyword| keyword.name == "USERMATERIAL" && self.deck.says(keyword, "TYPE", "THERMAL");
-        self.members.iter().copied().filter(move |keyword| !is_among(&keyword.name, KEPT) && !is_thermal(keyword))
+        self.members.iter().copied().filter(move |keyword| !keyword.is(Role::Kept) && !is_thermal(keyword))
     }
 
     pub fn refusal(&self, keyword: &Keyword, cause: &str) -> Error {
         self.deck.error(keyword, format!("{} {cause}", self.deck.title(keyword)))
     }
 
-    /// Refuses any option of `keyword` but the `known` ones.
-    pub fn allow(&self, keyword: &Keyword, known: &[&str]) -> Result<()> {
+    /// Refuses an option of `keyword` that Abaqus may heed and that is not known here. CalculiX passes over such a one.
+    pub fn allow(&self, keyword: &Keyword) -> Result<()> {
+        if self.deck.is_calculix {
+            return Ok(());
+        }
         if self.deck.word(keyword, "DEPENDENCIES").is_some_and(|count| count != "0") {
             return Err(self.refusal(keyword, "depends on field variables, which a card cannot"));
         }
-        let other = keyword.other_option(&[known, &["DEPENDENCIES"]].concat());
+        let other = keyword.unknown_options().into_iter().next();
         other.map_or(Ok(()), |other| {
             Err(self.refusal(keyword, &format!("has the option {other}, which has no counterpart here")))
         })

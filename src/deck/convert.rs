@@ -1,5 +1,6 @@
 //! Puts flowrule into an existing model.
 
+use std::collections::BTreeSet;
 use std::fmt;
 use std::io::{self, Write};
 use std::path::Path;
@@ -8,10 +9,11 @@ use super::Solver;
 use super::block::Block;
 use super::card::keywords;
 use super::edits::Edits;
+use super::elements::Elements;
 use super::native::Remarks;
 use super::phases::Phases;
 use crate::input::keywords::{Deck, Keyword, squeezed};
-use crate::input::vocabulary::{KEPT, is_among};
+use crate::input::vocabulary::{Role, is_among};
 use crate::input::{Error, Result, did_you_mean};
 use crate::material::{Material, Settings, check_increment_tolerance};
 use crate::model::Elasticity;
@@ -32,6 +34,8 @@ pub enum Verdict {
     Replaced,
     /// It is as it was, for the reason that the remark gives.
     Left,
+    /// Its card has the same equations, but the deck has something that the [warnings](Conversion::warnings) name.
+    Unchecked,
 }
 
 /// The account of one material.
@@ -53,6 +57,7 @@ impl fmt::Display for Account {
             Verdict::Approximate => "converted approximately",
             Verdict::Replaced => "replaced by the given material",
             Verdict::Left => "left as it was",
+            Verdict::Unchecked => "converted, but see the warnings",
         };
         writeln!(f, "{}: {verdict}", self.name)?;
         self.remarks.iter().try_for_each(|remark| writeln!(f, "  - {}", remark.replace("\n  help: ", "; ")))
@@ -66,6 +71,8 @@ pub struct Conversion {
     pub accounts: Vec<Account>,
     /// What was changed beside the materials, or must be minded.
     pub notes: Vec<String>,
+    /// What the deck has that is not known to go with a card, by name and line.
+    pub warnings: Vec<String>,
     /// The solver, which for Abaqus may have turned out to be Abaqus/Explicit.
     pub solver: Solver,
     deck: Deck,
@@ -89,6 +96,11 @@ impl Conversion {
         }
         let deck = Deck::open(path, solver == Solver::Calculix)?;
         deck.missing.clone().map_or(Ok(()), Err)?;
+        deck.refuse_ansys().map_err(|error| error.in_file(path.display()))?;
+        if deck.keywords.iter().all(|keyword| keyword.entry.is_none()) {
+            return Err(Error::new("this is no keyword deck: it has no line such as *MATERIAL").in_file(path.display()));
+        }
+        let survey = deck.survey();
         let solver = if solver == Solver::Abaqus && deck.is_explicit() { Solver::AbaqusExplicit } else { solver };
         let mut blocks = deck.blocks();
         blocks.retain(|block| block.head.name == "MATERIAL");
@@ -100,8 +112,11 @@ impl Conversion {
                 .help(did_you_mean(name, &names)));
         }
         let names = blocks.iter().map(|block| squeezed(&block.name)).collect();
-        let (mut converter, mut accounts) =
-            (Converter { deck: &deck, solver, increment_tolerance, edits: Edits::default(), names }, Vec::new());
+        let parts = deck.keywords.chunk_by(|one, next| one.name != "ENDPART" && next.name != "PART");
+        let parts: Vec<_> = parts.map(|part| (part, Elements::read(&deck, part, &mut |_, _, _| {}))).collect();
+        let (edits, obstacle, mut accounts) = (Edits::default(), survey.obstacle, Vec::new());
+        let mut converter =
+            Converter { deck: &deck, solver, increment_tolerance, parts: &parts, obstacle, edits, names };
         for block in &blocks {
             let replacement = replacements.iter().rfind(|(name, _)| block.is_called(name)).map(|pair| &pair.1);
             let (earlier, mut remarks) = (converter.edits.0.len(), Remarks::default());
@@ -112,7 +127,8 @@ impl Conversion {
                     (Verdict::Left, vec![error.to_string()])
                 }
                 Ok(()) => {
-                    let own = if remarks.doubts.is_empty() { Verdict::Exact } else { Verdict::Approximate };
+                    let own = if survey.warnings.is_empty() { Verdict::Exact } else { Verdict::Unchecked };
+                    let own = if remarks.doubts.is_empty() { own } else { Verdict::Approximate };
                     (replacement.map_or(own, |_| Verdict::Replaced), [remarks.doubts, remarks.notes].concat())
                 }
             };
@@ -123,7 +139,8 @@ impl Conversion {
         };
         let notes = converter.finish(blocks.iter().zip(&accounts).any(is_foreign));
         let edits = converter.edits;
-        Ok(Conversion { accounts, notes, solver, deck, edits })
+        let warnings = if edits.is_empty() { Vec::new() } else { survey.warnings };
+        Ok(Conversion { accounts, notes, warnings, solver, deck, edits })
     }
 
     /// The files that were read.
@@ -146,12 +163,70 @@ struct Converter<'a> {
     deck: &'a Deck,
     solver: Solver,
     increment_tolerance: Option<f64>,
+    /// The keywords of each part, and its elements. A deck without parts is one.
+    parts: &'a [(&'a [Keyword], Elements)],
+    /// Why no material can be a card.
+    obstacle: Option<Error>,
     edits: Edits,
     /// Those that materials have.
     names: Vec<String>,
 }
 
 impl<'a> Converter<'a> {
+    /// Those of the part that a keyword stands in.
+    fn elements(&self, keyword: &Keyword) -> &'a Elements {
+        let own = self.parts.iter().find(|part| part.0.as_ptr_range().contains(&std::ptr::from_ref(keyword)));
+        &own.unwrap_or(&self.parts[0]).1
+    }
+
+    fn types(&self, section: &Keyword) -> Vec<&'a str> {
+        self.elements(section).types_of(self.deck, section)
+    }
+
+    /// The elements of a section that `other` names too.
+    fn shared(&self, section: &Keyword, other: &Keyword) -> impl Iterator<Item = u32> + use<'a> {
+        let [own, others] = [section, other].map(|keyword| self.elements(section).of(self.deck, keyword));
+        own.iter().copied().filter(move |number| others.binary_search(number).is_ok())
+    }
+
+    /// Refuses what a card cannot serve.
+    fn admit(&self, block: &Block, sections: &[&Keyword], remarks: &mut Remarks) -> Result<()> {
+        self.obstacle.clone().map_or(Ok(()), Err)?;
+        if let Some(section) = sections.iter().find(|section| !section.is(Role::Section)) {
+            return Err(block.refusal(section, "uses it, and cannot go with a card"));
+        }
+        let takes_over =
+            |change: &&Keyword| sections.iter().any(|section| self.shared(section, change).next().is_some());
+        if let Some(change) = self.deck.named("CHANGESOLIDSECTION").find(takes_over) {
+            return Err(
+                block.refusal(change, "hands its elements to another material, which cannot read a card's state")
+            );
+        }
+        for section in sections.iter().filter(|one| self.solver == Solver::AbaqusExplicit && one.name == "BEAMSECTION")
+        {
+            if self.types(section).iter().any(|kind| kind.starts_with("PIPE")) {
+                return Err(block.refusal(section, "has pipe elements, which a VUMAT cannot tell from beams"));
+            }
+            remarks.doubt("a VUMAT tells a beam only by a deformation gradient of zero. That was never run in Abaqus: try one beam first");
+        }
+        Ok(())
+    }
+
+    /// The name of a set with the elements of a section that no later one takes from it.
+    fn own_set(&mut self, section: &Keyword) -> String {
+        let later = self.deck.keywords.iter().skip_while(|one| !std::ptr::eq(*one, section)).skip(1);
+        let taken: BTreeSet<u32> =
+            later.filter(|one| one.is(Role::Section)).flat_map(|one| self.shared(section, one)).collect();
+        if taken.is_empty() {
+            return self.deck.value(section, "ELSET").unwrap_or_default();
+        }
+        let name = format!("FLOWRULE-{}-{}", section.head.file, section.head.line);
+        let own = self.elements(section).of(self.deck, section).iter().filter(|number| !taken.contains(number));
+        let lines: String = own.map(|number| format!("{number},\n")).collect();
+        self.edits.insert_before(section, format!("*ELSET, ELSET={name}\n{lines}"));
+        name
+    }
+
     fn convert(&mut self, block: &Block<'a>, replacement: Option<&Material>, remarks: &mut Remarks) -> Result<()> {
         let (deck, name) = (self.deck, squeezed(&block.name));
         let layers = |section: &'a Keyword| {
@@ -176,12 +251,7 @@ impl<'a> Converter<'a> {
             _ => block
                 .phases(deck.is_calculix && sections.iter().all(|section| section.name == "SOLIDSECTION"), remarks)?,
         };
-        if let Some(section) = sections
-            .iter()
-            .find(|section| !is_among(&section.name, "SOLIDSECTION SHELLSECTION MEMBRANESECTION BEAMSECTION REBAR"))
-        {
-            return Err(block.refusal(section, "uses it, and cannot go with a card"));
-        }
+        self.admit(block, &sections, remarks)?;
         let cards: Vec<Material> =
             cards.iter().map(|card| self.settled(block, card, &sections)).collect::<Result<_>>()?;
         let size =
@@ -199,10 +269,9 @@ impl<'a> Converter<'a> {
             .inspect(|one| remarks.note(format!("{} is taken to be no part of it, and stays", deck.title(one))));
         if !deck.is_calculix {
             let elasticity = Elasticity::new(cards[0].props().constants.values);
-            sections
-                .iter()
-                .filter(|_| self.solver == Solver::Abaqus)
-                .for_each(|section| deck.stiffen(section, &elasticity, &mut self.edits, remarks));
+            for section in if self.solver == Solver::Abaqus { &sections[..] } else { &[] } {
+                deck.stiffen(section, &self.types(section), &elasticity, &mut self.edits, remarks);
+            }
             return Ok(());
         }
 
@@ -216,7 +285,7 @@ impl<'a> Converter<'a> {
                 self.edits.replace(span.file, span.bytes, fields.collect::<Vec<_>>().join(",") + "\n");
             }
         }
-        let kept = block.members.iter().filter(|keyword| is_among(&keyword.name, KEPT));
+        let kept = block.members.iter().filter(|keyword| keyword.is(Role::Kept));
         let kept: String = kept.map(|keyword| deck.copy(keyword)).collect();
         for (card, name) in cards.iter().zip(&names).skip(1) {
             self.edits
@@ -225,18 +294,14 @@ impl<'a> Converter<'a> {
                 "it has several cards with one state, which the steps switch between as its creep or its table changes",
             );
         }
-        for ((procedure, number), section) in
-            switches.iter().flat_map(|switch| sections.iter().map(move |section| (switch, section)))
-        {
-            let option =
-                |name: &str| deck.value(section, name).map_or(String::new(), |value| format!(", {name}={value}"));
-            let line = format!(
-                "*CHANGE SOLID SECTION{}, MATERIAL={}{}\n",
-                option("ELSET"),
-                names[*number],
-                option("ORIENTATION")
-            );
-            self.edits.insert_after(deck, procedure, &line);
+        for section in sections.iter().filter(|_| !switches.is_empty()) {
+            let set = self.own_set(section);
+            let turned =
+                deck.value(section, "ORIENTATION").map_or(String::new(), |name| format!(", ORIENTATION={name}"));
+            for (place, number) in &switches {
+                let line = format!("*CHANGE SOLID SECTION, ELSET={set}, MATERIAL={}{turned}\n", names[*number]);
+                self.edits.insert_after(deck, place, &line);
+            }
         }
         Ok(())
     }
@@ -269,10 +334,10 @@ impl<'a> Converter<'a> {
     fn settled(&self, block: &Block, card: &Material, sections: &[&Keyword]) -> Result<Material> {
         let (deck, mut settings) = (self.deck, card.props().settings);
         if self.solver == Solver::AbaqusExplicit {
-            let types: Vec<String> = sections
+            let types: Vec<&str> = sections
                 .iter()
                 .filter(|section| section.name == "SOLIDSECTION")
-                .flat_map(|section| deck.element_types(section))
+                .flat_map(|section| self.types(section))
                 .collect();
             let has = |starts: &[&str]| types.iter().any(|kind| starts.iter().any(|start| kind.starts_with(start)));
             settings.plane_stress =
@@ -314,12 +379,20 @@ impl<'a> Converter<'a> {
             deck.word(head, "INC").map_or(Some(0), |most| most.parse().ok()).is_some_and(|most| most < INCREMENTS)
         };
         let steers = !deck.is_explicit() && self.increment_tolerance != Some(0.0);
-        let short: Vec<_> = deck.steps().iter().map(|step| step.head).filter(|head| steers && is_short(head)).collect();
+        let (steered, fixed): (Vec<_>, Vec<_>) = deck.steps().into_iter().partition(|step| {
+            let is_direct = deck.word(step.procedure, "DIRECT").is_some_and(|value| value != "NO");
+            !is_direct && (deck.is_calculix || step.procedure.name != "VISCO" && step.procedure.place("RIKS").is_none())
+        });
+        let short: Vec<_> = steered.iter().map(|step| step.head).filter(|head| steers && is_short(head)).collect();
         short.iter().for_each(|head| self.edits.set(deck, head, "INC", &INCREMENTS.to_string()));
         let changes = [
             (
                 !short.is_empty(),
                 "The cards shorten increments that are too long, so the steps now allow 100000 of them. A higher --increment-tolerance saves time.",
+            ),
+            (
+                steers && !fixed.is_empty(),
+                "Where a step is DIRECT, or is Abaqus' *VISCO or RIKS, a card only warns of increments that are too long.",
             ),
             (
                 deck.request_state(&mut self.edits),

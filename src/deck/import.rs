@@ -6,7 +6,7 @@ use super::Solver;
 use super::block::Block;
 use super::native::Remarks;
 use crate::input::keywords::{Deck, number};
-use crate::input::vocabulary::{KEPT, is_among};
+use crate::input::vocabulary::Role;
 use crate::input::{Error, Result, limits, listed, plain_character, read_text};
 use crate::material::{Material, Settings};
 
@@ -44,6 +44,7 @@ fn from_lists(text: &str) -> Option<Result<Imported>> {
 }
 
 fn from_deck(deck: &Deck, name: Option<&str>) -> Result<Imported> {
+    deck.refuse_ansys()?;
     let mut blocks = deck.blocks();
     blocks.retain(|block| ["USERMATERIAL", "PLASTIC", "CREEP"].iter().any(|name| block.find(name).is_some()));
     let names = listed(blocks.iter().map(|block| &block.name));
@@ -97,10 +98,15 @@ fn from_block(block: &Block) -> Result<Imported> {
     };
     let densities = block.find("DENSITY").map(|keyword| deck.sets(keyword, 1, true)).transpose()?.unwrap_or_default();
     material.density = densities.first().map(|set| set[0]).filter(|&density| density > 0.0);
-    let left =
-        block.members.iter().filter(|one| is_among(&one.name, KEPT) && (one.name != "DENSITY" || densities.len() > 1));
+    let left = block.members.iter().filter(|one| one.is(Role::Kept) && (one.name != "DENSITY" || densities.len() > 1));
     left.for_each(|one| remarks.note(format!("{} stays in the deck: the solver deals with it", deck.title(one))));
     block.stranger.inspect(|one| remarks.note(format!("{} is taken to be no part of the material", deck.title(one))));
+    for keyword in block.mechanical().filter(|_| deck.is_calculix) {
+        keyword
+            .unknown_options()
+            .iter()
+            .for_each(|option| remarks.note(format!("CalculiX ignores {option} on {}", deck.title(keyword))));
+    }
     Ok(Imported { material, notes: [remarks.doubts, remarks.notes].concat() })
 }
 

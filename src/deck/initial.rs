@@ -41,7 +41,7 @@ impl Block<'_> {
                 let values: Option<Vec<f64>> = rest.split(',').map(|value| deck.number(value)).collect();
                 let p = values.filter(|values| {
                     is("HARDENING")
-                        && keyword.other_option(&["TYPE"]).is_none()
+                        && keyword.other_options(&["TYPE"]).is_empty()
                         && values[1..].iter().all(|&x| x == 0.0)
                 });
                 match (owns(set), p) {

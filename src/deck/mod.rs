@@ -2,17 +2,20 @@
 
 mod abaqus;
 mod block;
+mod calculix;
 mod card;
 mod convert;
 mod edits;
+pub(crate) mod elements;
 mod import;
 mod initial;
 mod job;
 mod native;
 mod phases;
 mod plastic;
-mod requests;
+pub(crate) mod requests;
 pub mod shim;
+mod survey;
 
 pub use card::{Solver, card, field};
 pub use convert::{Account, Conversion, Verdict};

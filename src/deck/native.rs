@@ -1,9 +1,10 @@
 //! A solver's own material, as one of flowrule's.
 
 use super::block::{Block, Curve, Tabulated};
+use super::calculix::at_elastic_rows;
 use super::plastic::{Plastic, Radius};
 use crate::input::keywords::{Keyword, abbreviates};
-use crate::input::vocabulary::{READ, is_among};
+use crate::input::vocabulary::Role;
 use crate::input::{Error, Result};
 use crate::material::hardening::add_hardening;
 use crate::material::{Invalid, Material, Settings};
@@ -54,7 +55,7 @@ impl Block<'_> {
         for (i, keyword) in self.mechanical().enumerate() {
             if keyword.name == "INCLUDE" {
                 return Err(self.deck.missing.clone().unwrap_or(self.refusal(keyword, "cannot be read")));
-            } else if !is_among(&keyword.name, READ) {
+            } else if !keyword.is(Role::Read) {
                 return Err(self.refusal(keyword, "has no counterpart here").help("remove it to have the rest"));
             } else if self.mechanical().take(i).any(|earlier| earlier.name == keyword.name) {
                 return Err(self.refusal(keyword, "stands twice, as for several rates, which has no counterpart here"));
@@ -64,32 +65,35 @@ impl Block<'_> {
         if self.deck.word(elastic, "TYPE").is_some_and(|kind| !kind.starts_with("ISO")) {
             return Err(self.refusal(elastic, "is not isotropic"));
         }
-        self.allow(elastic, &["TYPE", "MODULI"])?;
+        self.allow(elastic)?;
+        let elastic = self.numbers(elastic, 2)?;
+        self.note_long_fields(remarks);
         let plastic = self.find("PLASTIC").map(|keyword| self.plastic(keyword, remarks)).transpose()?;
         let viscosity = match (self.find("CREEP"), self.find("RATEDEPENDENT")) {
-            (Some(creep), None) => Some(self.creep(creep, remarks)?),
+            (Some(creep), None) => Some(self.creep(creep, &elastic, remarks)?),
             (None, Some(rate))
                 if self.deck.is_calculix
                     || rate.place("TYPE").is_some() && !self.deck.says(rate, "TYPE", "POWERLAW") =>
             {
                 return Err(self.refusal(rate, "has a counterpart here only as Abaqus' power law"));
             }
-            (None, Some(rate)) => {
-                Some(Viscosity::Overstress(self.allow(rate, &["TYPE"]).and_then(|()| self.numbers(rate, 2))?))
-            }
+            (None, Some(rate)) => Some(Viscosity::Overstress(self.allow(rate).and_then(|()| self.numbers(rate, 2))?)),
             (Some(_), Some(rate)) => return Err(self.refusal(rate, "cannot go with *CREEP")),
             (None, None) => None,
         };
         if let Some(needy) = self.find("CYCLICHARDENING").or(self.find("RATEDEPENDENT")).filter(|_| plastic.is_none()) {
             return Err(self.refusal(needy, "needs *PLASTIC"));
         }
-        Ok(Native { elastic: self.numbers(elastic, 2)?, plastic, viscosity, drag_factor: 1.0 })
+        Ok(Native { elastic, plastic, viscosity, drag_factor: 1.0 })
     }
 
-    fn creep(&self, keyword: &Keyword, remarks: &mut Remarks) -> Result<Viscosity> {
-        self.allow(keyword, &["LAW", "TIME"])?;
+    fn creep(&self, keyword: &Keyword, elastic: &Tabulated<Vec<f64>>, remarks: &mut Remarks) -> Result<Viscosity> {
+        self.allow(keyword)?;
+        if self.deck.word(keyword, "TIME").is_some_and(|time| !abbreviates(&time, "TOTAL")) && !self.deck.is_calculix {
+            remarks.doubt("its time is counted over all steps, and not only over those in which it creeps");
+        }
         let part = match (self.deck.word(keyword, "LAW"), self.deck.is_calculix) {
-            (Some(law), true) if law != "USER" && law != "NORTON" => {
+            (Some(law), true) if !law.starts_with("USER") && law != "NORTON" => {
                 remarks.note(format!("CalculiX ignores LAW={law}, and so does the card: it hardens with time"));
                 Part::Time
             }
@@ -106,7 +110,7 @@ impl Block<'_> {
         if !rows.0.iter().all(|(_, x)| x[0] > 0.0 && x[1] > 0.0 && x[2] > -1.0 && x[2] <= 0.0) {
             return Err(self.refusal(keyword, "needs A and n above 0, and m above -1 and at most 0"));
         }
-        Ok(Viscosity::Creep(rows, part))
+        Ok(Viscosity::Creep(if self.deck.is_calculix { at_elastic_rows(rows, elastic, remarks) } else { rows }, part))
     }
 
     /// Says of this material that its constants are not valid.

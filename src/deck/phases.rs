@@ -5,7 +5,7 @@ use super::native::{Native, Remarks};
 use super::plastic::Plastic;
 use crate::input::Result;
 use crate::input::keywords::{Deck, Keyword};
-use crate::input::vocabulary::is_among;
+use crate::input::vocabulary::{Role, is_among};
 use crate::material::{Material, Settings};
 
 pub(super) const APART: &str =
@@ -14,14 +14,11 @@ pub(super) const APART: &str =
 /// The most of the time that a card may creep for while the solver's own material does not.
 const IDLE_SHARE: f64 = 0.05;
 
-/// The procedures that load a material and let time pass.
-const GENERAL: &str = "STATIC VISCO DYNAMIC COUPLEDTEMPERATURE-DISPLACEMENT UNCOUPLEDTEMPERATURE-DISPLACEMENT \
-    DYNAMICTEMPERATURE-DISPLACEMENT SOILS GEOSTATIC DIRECTCYCLIC";
-
 /// A step that is no perturbation.
 pub(super) struct Step<'a> {
     pub head: &'a Keyword,
     pub procedure: &'a Keyword,
+    pub keywords: &'a [Keyword],
     pub period: f64,
     /// Whether the solver's own creep acts in it.
     creeps: bool,
@@ -56,9 +53,10 @@ impl Deck {
 
 impl<'a> Step<'a> {
     fn new(deck: &Deck, keywords: &'a [Keyword]) -> Option<Self> {
-        let procedure = keywords.iter().find(|keyword| is_among(&keyword.name, GENERAL))?;
+        let procedure = keywords.iter().find(|keyword| keyword.is(Role::General))?;
         let period = deck.lines(procedure).next().and_then(|(_, line)| deck.number(line.split(',').nth(1)?));
         let creeps = match procedure.name.as_str() {
+            "UNCOUPLEDTEMPERATURE-DISPLACEMENT" => procedure.place("STEADYSTATE").is_none(),
             name if deck.is_calculix => name != "STATIC",
             name => {
                 is_among(name, "VISCO COUPLEDTEMPERATURE-DISPLACEMENT SOILS DIRECTCYCLIC")
@@ -68,6 +66,7 @@ impl<'a> Step<'a> {
         Some(Step {
             head: &keywords[0],
             procedure,
+            keywords,
             period: period.filter(|&period| period > 0.0).unwrap_or(1.0),
             creeps,
         })
@@ -79,7 +78,7 @@ impl<'a> Step<'a> {
 pub(super) struct Phases<'a> {
     /// All have the same state variables. The first holds at the start.
     pub cards: Vec<Material>,
-    /// If there are several, each step with the number of its card, so that steps can be repeated in cycles.
+    /// If there are several, the keyword in each step that its card is to follow, with the number of that, so that steps can be repeated in cycles.
     pub switches: Vec<(&'a Keyword, usize)>,
 }
 
@@ -127,11 +126,8 @@ impl<'a> Block<'a> {
         if native.plastic.is_none() && native.viscosity.is_none() {
             return Err(deck.error(self.head, "it is elastic in all of these steps"));
         }
-        if deck.is_calculix
-            && native.plastic.as_ref().is_some_and(|plastic| !plastic.backs.0[0].1.is_empty())
-            && deck.named("STEP").any(|step| step.place("NLGEOM").is_none())
-        {
-            remarks.note("without NLGEOM, CalculiX's own kinematic hardening has a wrong sign, so the results will differ from it");
+        if deck.is_calculix {
+            self.doubt_calculix(&native, remarks);
         }
 
         let changes: Vec<_> = self.changes().into_iter().filter(|keyword| keyword.name == "CHANGEPLASTIC").collect();
@@ -148,7 +144,10 @@ impl<'a> Block<'a> {
                 let own = Native { plastic: plastic.or(native.plastic.clone()), ..native.clone() };
                 variants.push((key, if key.1 { own.without_creep() } else { own }));
             }
-            switches.push((step.procedure, number));
+            // A switch would undo the addition of elements that are to be free of strain, if it came after that.
+            let adds =
+                step.keywords.iter().take_while(|one| !one.is(Role::General)).any(|one| one.name == "MODELCHANGE");
+            switches.push((if adds { step.head } else { step.procedure }, number));
         }
         switches.retain(|_| variants.len() > 1);
         variants.extend(variants.is_empty().then_some(((0, false), native)));

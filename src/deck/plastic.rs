@@ -1,6 +1,7 @@
 //! What each solver means by `*PLASTIC` and `*CYCLIC HARDENING`.
 
 use super::block::{Block, Curve, Tabulated};
+use super::calculix::as_calculix_keeps;
 use super::native::Remarks;
 use crate::fit::Saturating;
 use crate::input::Result;
@@ -47,29 +48,37 @@ impl Block<'_> {
     pub(super) fn plastic(&self, keyword: &Keyword, remarks: &mut Remarks) -> Result<Plastic> {
         let deck = self.deck;
         let kind = deck.word(keyword, "HARDENING").unwrap_or("ISOTROPIC".into());
-        let Some(kind) = ["ISOTROPIC", "KINEMATIC", "COMBINED"].into_iter().find(|word| abbreviates(&kind, word))
-        else {
-            return Err(self.refusal(keyword, &format!("with HARDENING={kind} has no counterpart here")));
+        let known = ["ISOTROPIC", "KINEMATIC", "COMBINED"].into_iter().find(|word| keyword.reads_as(&kind, word));
+        let kind = match known {
+            Some(known) => known,
+            None if deck.is_calculix && !["USER", "JOHNSON"].iter().any(|word| kind.starts_with(word)) => {
+                remarks.doubt(format!("CalculiX takes HARDENING={kind} for isotropic hardening, and so does the card"));
+                "ISOTROPIC"
+            }
+            None => return Err(self.refusal(keyword, &format!("with HARDENING={kind} has no counterpart here"))),
         };
-        if deck.is_calculix && deck.says(keyword, "DATATYPE", "PARAMETERS") {
-            let cause = "has DATA TYPE=PARAMETERS, which CalculiX ignores: it takes the row for a table";
-            return Err(self
-                .refusal(keyword, cause)
-                .help("for Abaqus' meaning, `flowrule import` it and give the file to --material"));
+        if deck.is_calculix && deck.word(keyword, "DATATYPE").is_some_and(|word| abbreviates(&word, "PARAMETERS")) {
+            remarks.doubt(
+                "CalculiX takes the PARAMETERS of *PLASTIC for a table, and so does the card. For Abaqus' meaning, \
+                 `flowrule import` the deck and give the file to --material",
+            );
         }
-        self.allow(keyword, &["HARDENING", "DATATYPE", "NUMBERBACKSTRESSES", "EXTRAPOLATION"])?;
+        self.allow(keyword)?;
         let cyclic = self.find("CYCLICHARDENING");
         if let Some(cyclic) = cyclic.filter(|_| kind == "ISOTROPIC" || kind == "KINEMATIC" && !deck.is_calculix) {
             return Err(self.refusal(cyclic, "goes only with HARDENING=COMBINED"));
         }
-        let cyclic = cyclic.map(|keyword| self.cyclic(keyword)).transpose()?;
+        let cyclic = cyclic.map(|keyword| self.cyclic(keyword, remarks)).transpose()?;
         if kind == "ISOTROPIC" {
-            return self.table(keyword).map(Plastic::isotropic);
+            return self.table(keyword, remarks).map(Plastic::isotropic);
         }
-        let count = deck.word(keyword, "NUMBERBACKSTRESSES").map_or(Some(1), |count| count.parse().ok());
+        let count = deck
+            .word(keyword, "NUMBERBACKSTRESSES")
+            .filter(|_| !deck.is_calculix)
+            .map_or(Some(1), |count| count.parse().ok());
         let count = count.filter(|count| (1..=MAX_TERMS).contains(count));
         let count = count.ok_or(self.refusal(keyword, &format!("must have 1 to {MAX_TERMS} back stresses")))?;
-        if kind == "COMBINED" && deck.says(keyword, "DATATYPE", "PARAMETERS") {
+        if kind == "COMBINED" && !deck.is_calculix && deck.says(keyword, "DATATYPE", "PARAMETERS") {
             let rows = self.numbers(keyword, 1 + 2 * count)?;
             if cyclic
                 .as_ref()
@@ -98,8 +107,11 @@ impl Block<'_> {
         Ok(Plastic { radius, backs })
     }
 
-    fn table(&self, keyword: &Keyword) -> Result<Tabulated<Curve>> {
+    fn table(&self, keyword: &Keyword, remarks: &mut Remarks) -> Result<Tabulated<Curve>> {
         let mut curves = self.curves(keyword, 0)?;
+        if self.deck.is_calculix {
+            return Ok(as_calculix_keeps(curves, remarks));
+        }
         for (_, curve) in curves.0.iter_mut().filter(|_| self.deck.says(keyword, "EXTRAPOLATION", "LINEAR")) {
             if let [.., a, b] = curve[..] {
                 curve.push((b.0 + 100.0, b.1 + 100.0 * (b.1 - a.1) / (b.0 - a.0)));
@@ -108,11 +120,11 @@ impl Block<'_> {
         Ok(curves)
     }
 
-    fn cyclic(&self, keyword: &Keyword) -> Result<Radius> {
-        self.allow(keyword, &["PARAMETERS", "EXTRAPOLATION"][usize::from(self.deck.is_calculix)..])?;
-        match keyword.place("PARAMETERS") {
+    fn cyclic(&self, keyword: &Keyword, remarks: &mut Remarks) -> Result<Radius> {
+        self.allow(keyword)?;
+        match keyword.place("PARAMETERS").filter(|_| !self.deck.is_calculix) {
             Some(_) => self.numbers(keyword, 3).map(Radius::Voce),
-            None => self.table(keyword).map(Radius::Table),
+            None => self.table(keyword, remarks).map(Radius::Table),
         }
     }
 

@@ -127,7 +127,7 @@ impl Suspect {
             "path",
             format_args!(
                 "the increments are too long for the path of the strain, first at element {element}, point {point}, \
-                 time {end:.6e}. The stress may be {percent:.1} % off there; under a given load, the strain many \
+                 time {end:.6e}. The stress may be {percent:.2} % off there; under a given load, the strain many \
                  times that. {cure}"
             ),
         );

@@ -42,8 +42,8 @@ pub unsafe extern "C" fn usermat_(
             extras: Extras::new([sed_el, sed_pl, sed_pl, null_mut(), null_mut()], null_mut(), null_mut()),
             stran: null(), dstran: change.as_ptr(), time, dtime: d_time, temp, dtemp: d_temp, cmname: null(),
             ndi: n_direct, nshr: n_shear, ntens: ncomp, nstatv: n_statev, props: prop, nprops: n_prop, drot: null(),
-            pnewdt: &raw mut pnewdt, dfgrd0: null(), noel: elem_id, npt: k_dom_int_pt, layer: k_layer, kspt: k_sect_pt,
-            jstep: ldstep, kinc: isubst,
+            pnewdt: &raw mut pnewdt, dfgrd0: null(), dfgrd1: null(), noel: elem_id, npt: k_dom_int_pt, layer: k_layer,
+            kspt: k_sect_pt, jstep: ldstep, kinc: isubst,
         };
         // Like Kratos it passes one time, is not steered, and has no rotation for the state: its frame turns instead.
         let status = arguments.serve(arguments.service::<Kratos>());

@@ -29,6 +29,7 @@ pub(super) struct Arguments<I> {
     pub drot: *const f64,
     pub pnewdt: *mut f64,
     pub dfgrd0: *const f64,
+    pub dfgrd1: *const f64,
     pub noel: *const I,
     pub npt: *const I,
     pub layer: *const I,

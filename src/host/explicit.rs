@@ -207,6 +207,8 @@ impl Arguments {
         is_beam
     }
 
+    // Apart, so that only one precision has its PROPS on the stack.
+    #[inline(never)]
     unsafe fn update<F: Precision>(
         &self,
         block: &mut Block<F>,
@@ -223,7 +225,8 @@ impl Arguments {
             let rule = "a VUMAT takes at most 4096 values: thin out its tables";
             return Err(Fault::Props(Invalid::Rule { key: "T", rule, temperature: None }));
         }
-        let props: arrayvec::ArrayVec<f64, MAX_PROPS> = given.iter().map(|&x| x.into()).collect();
+        let mut props = arrayvec::ArrayVec::<f64, MAX_PROPS>::new();
+        props.extend(given.iter().map(|&x| x.into()));
         let plane_stress = Props::decode(&props).map_err(Fault::Props)?.settings.plane_stress;
         if (ndir, nshr) == (3, 1) {
             block.given = if unsafe { self.is_beam(block) } { 1 } else { 3 - usize::from(plane_stress) };

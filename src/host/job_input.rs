@@ -3,6 +3,8 @@
 //!
 //! The deck is found through the process's command line, and read once, when first needed.
 
+use std::fs::File;
+use std::io::{Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 
 use super::arguments::Arguments;
@@ -27,7 +29,7 @@ struct Stepping {
 
 /// Field `index` of a keyword's first line, or `default` if that is empty or 0. None if it cannot be read.
 fn field(deck: &Deck, keyword: &Keyword, index: usize, default: f64) -> Option<f64> {
-    let line = deck.lines(keyword).map(|line| line.1).find(|line| !(deck.is_calculix && line.is_empty()));
+    let line = deck.lines(keyword).next().map(|line| line.1);
     let x = deck.number(line.unwrap_or_default().split(',').nth(index).unwrap_or_default())?;
     Some(if x == 0.0 { default } else { x.abs() })
 }
@@ -35,7 +37,7 @@ fn field(deck: &Deck, keyword: &Keyword, index: usize, default: f64) -> Option<f
 impl Stepping {
     /// That of the step with these `keywords`.
     fn new(deck: &Deck, keywords: &[Keyword], cutbacks: Option<f64>) -> Result<Self, Refusal> {
-        let procedure = keywords.iter().find(|one| is_among(&one.name, PROCEDURES)).ok_or(Refusal::Fixed)?;
+        let procedure = keywords.iter().rfind(|one| is_among(&one.name, PROCEDURES)).ok_or(Refusal::Fixed)?;
         let is_direct = deck.word(procedure, "DIRECT").is_some_and(|value| value != "NO");
         if is_direct || procedure.place("EXPLICIT").or(procedure.place("RIKS")).is_some() {
             return Err(Refusal::Fixed);
@@ -43,7 +45,9 @@ impl Stepping {
         let read = || {
             let period = field(deck, procedure, 1, 1.0)?;
             let least = field(deck, procedure, 2, 1e-5 * period)?.max(1e-6 * period);
-            let most_increments = deck.value(&keywords[0], "INC").map_or(Some(100.0), |most| deck.number(&most))?;
+            let most_increments = deck
+                .word(&keywords[0], "INC")
+                .map_or(Some(100.0), |most| deck.number(most.get(..10).unwrap_or(&most)))?;
             Some(Stepping { period, least, most_increments, cutbacks: cutbacks? })
         };
         read().ok_or(Refusal::Unknown)
@@ -73,6 +77,19 @@ pub(super) fn after(flag: &str) -> Option<PathBuf> {
     std::env::args_os().skip_while(|argument| argument != flag).nth(1).map(PathBuf::from)
 }
 
+/// The cutbacks that a restart file of CalculiX hands on: the eighth control, in the fifth Fortran record from its end.
+fn stored_cutbacks(path: &Path) -> Option<f64> {
+    let (mut file, mut tail) = (File::open(path).ok()?, Vec::new());
+    file.seek(SeekFrom::End(-1024)).and_then(|_| file.read_to_end(&mut tail)).ok()?;
+    let (mut rest, mut record) = (&tail[..], &[][..]);
+    for _ in 0..5 {
+        let (body, length) = rest.split_last_chunk()?;
+        (rest, record) = body.split_at_checked(body.len().checked_sub(u32::from_ne_bytes(*length) as usize)?)?;
+        rest = rest.split_last_chunk::<4>()?.0;
+    }
+    Some(f64::from_ne_bytes(*record.as_chunks().0.get(7).filter(|_| record.len() >= 400)?).floor())
+}
+
 impl JobInput {
     /// That of the job `name`, which was started in `folder`. None if it has no deck.
     pub fn open(folder: &Path, name: &Path, is_calculix: bool) -> Option<Self> {
@@ -82,11 +99,14 @@ impl JobInput {
         let read = || Deck::run_in(folder, &path, read_bytes(&path, limits::DECK_BYTES).ok()?, is_calculix).ok();
         let deck = std::panic::catch_unwind(read).ok().flatten().filter(|deck| deck.missing.is_none());
         let unread = JobInput { steps: vec![Err(Refusal::Unknown)], has_temperature: true, earlier: None };
-        Some(deck.map_or(unread, |deck| JobInput::new(&deck)))
+        Some(deck.map_or(unread, |deck| JobInput::new(&deck, &path)))
     }
 
-    fn new(deck: &Deck) -> Self {
-        let (mut steps, mut cutbacks) = (Vec::new(), Some(CUTBACKS));
+    fn new(deck: &Deck, path: &Path) -> Self {
+        let restart = deck.named("RESTART").find(|keyword| keyword.place("READ").is_some());
+        let inherits = restart.is_some() && deck.is_calculix;
+        let (mut steps, mut cutbacks) =
+            (Vec::new(), if inherits { stored_cutbacks(&path.with_extension("rin")) } else { Some(CUTBACKS) });
         for keywords in deck.keywords.chunk_by(|a, b| a.step == b.step) {
             for controls in keywords.iter().filter(|keyword| keyword.name == "CONTROLS") {
                 if controls.place("RESET").is_some() {
@@ -100,7 +120,6 @@ impl JobInput {
             }
             steps.extend((keywords[0].step > 0).then(|| Stepping::new(deck, keywords, cutbacks)));
         }
-        let restart = deck.named("RESTART").find(|keyword| keyword.place("READ").is_some());
         let is_heated = deck.named("INITIALCONDITIONS").any(|keyword| deck.says(keyword, "TYPE", "TEMPERATURE"));
         let earlier = restart.map_or(Some(0), |restart| deck.word(restart, "STEP")?.parse().ok());
         JobInput { steps, has_temperature: is_heated || restart.is_some(), earlier }

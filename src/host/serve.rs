@@ -3,8 +3,9 @@
 use super::alarm::{self, Place};
 use super::arguments::{Arguments, Extras};
 use super::pointers::{count, input, optional, output};
-use super::steering::{Attempt, Leeway, Refusal};
+use super::steering::{self, Attempt, Leeway, Refusal};
 use crate::material::Props;
+use crate::number::peak;
 use crate::point::call::Context;
 use crate::point::fault::report_rupture;
 use crate::point::path_error::{PathError, limit};
@@ -148,7 +149,7 @@ impl<I: Copy + Into<i64>> Arguments<I> {
                         )));
                     }
                     if alarm::is_armed() || error.cautious > limit(error.tolerance) {
-                        self.watch::<H>(&error, call.duration, p);
+                        self.watch::<H>(&error, &call, p);
                     }
                     Ok(())
                 }
@@ -163,17 +164,21 @@ impl<I: Copy + Into<i64>> Arguments<I> {
 
     /// Asks for a shorter increment if this one is too long and may be cut; else the user must hear of it.
     #[cold]
-    unsafe fn watch<H: Host<Integer = I>>(&self, error: &PathError, duration: f64, p: f64) {
+    unsafe fn watch<H: Host<Integer = I>>(&self, error: &PathError, call: &Call, p: f64) {
         unsafe {
             let (step, start) = (self.integer(self.jstep), self.time(H::TOTAL_TIME));
-            let (attempt, mut refusal) = (Attempt { step, start, duration }, None);
+            let (attempt, mut refusal) = (Attempt { step, start, duration: call.duration }, None);
+            let place = Place { element: self.integer(self.noel), point: self.integer(self.npt), p };
             if error.tolerance > 0.0 && error.cautious > error.tolerance {
-                match H::leeway(self).and_then(|leeway| leeway.cut(attempt, error)) {
+                let is_futile = !error.is_viscous
+                    && place.element > 0
+                    && steering::is_sudden(attempt, (place.element, place.point), peak(&call.strain));
+                let leeway = if is_futile { Err(Refusal::Sudden) } else { H::leeway(self) };
+                match leeway.and_then(|leeway| leeway.cut(attempt, error)) {
                     Ok(factor) => self.ask_for(factor),
                     Err(cause) => refusal = Some(cause),
                 }
             }
-            let place = Place { element: self.integer(self.noel), point: self.integer(self.npt), p };
             alarm::note(attempt, place, error, refusal);
         }
     }

@@ -3,6 +3,7 @@
 //! A host ends its job when it is asked for more cutbacks, or for shorter or more increments, than
 //! its input allows. So the cuts already asked for are counted here. No stress depends on that count.
 
+use std::collections::BTreeMap;
 use std::fmt;
 use std::sync::{Mutex, PoisonError};
 
@@ -48,6 +49,7 @@ pub(super) enum Refusal {
     TooShort,
     TooOften,
     Unknown,
+    Sudden,
 }
 
 impl fmt::Display for Refusal {
@@ -57,12 +59,27 @@ impl fmt::Display for Refusal {
             Refusal::TooShort => "the step allows no shorter increment. Raise its INC, or lower its least increment",
             Refusal::TooOften => "the solver allows no more cutbacks. Begin with a shorter increment, or allow more",
             Refusal::Unknown => "how far the solver can cut these increments could not be read. Take shorter ones",
+            Refusal::Sudden => "the load comes at once, so no shorter increment helps. Ramp it up",
         })
     }
 }
 
 /// The attempts at the present increment that were cut.
 static CUT: Mutex<ArrayVec<Attempt, 32>> = Mutex::new(ArrayVec::new_const());
+
+/// Whether a point's `strain` has stayed what it was in a longer attempt, as it does where the load jumps.
+///
+/// Without viscosity a cut then gains nothing, and CalculiX needs the room: it guesses a second jump for the next increment.
+pub(super) fn is_sudden(attempt: Attempt, point: (i64, i64), strain: f64) -> bool {
+    static ASKED: Mutex<BTreeMap<(i64, i64), (Attempt, f64)>> = Mutex::new(BTreeMap::new());
+    let mut asked = ASKED.lock().unwrap_or_else(PoisonError::into_inner);
+    let (first, whole) = asked.entry(point).or_insert((attempt, strain));
+    if !first.starts_with(&attempt) {
+        (*first, *whole) = (attempt, strain);
+    }
+    // Halfway between a ramp and a jump.
+    attempt.duration < 0.8 * first.duration && strain > 0.5 * (1.0 + attempt.duration / first.duration) * *whole
+}
 
 impl Leeway {
     /// PNEWDT for an attempt whose `error` is beyond its tolerance.

@@ -35,7 +35,7 @@ pub unsafe extern "C" fn umat_(
     let extras = unsafe { Extras::new([sse, spd, scd, rpl, drpldt], ddsddt, drplde) };
     let arguments = Arguments {
         stress, statev, ddsdde, extras, stran, dstran, time, dtime, temp, dtemp, cmname, ndi, nshr, ntens, nstatv,
-        props, nprops, drot, pnewdt, dfgrd0, noel, npt, layer, kspt, jstep, kinc,
+        props, nprops, drot, pnewdt, dfgrd0, dfgrd1, noel, npt, layer, kspt, jstep, kinc,
     };
     unsafe { serve_abaqus(arguments) };
 }
@@ -58,7 +58,7 @@ pub unsafe extern "C" fn flowrule_abaqus(
     let extras = unsafe { Extras::new([sse, spd, scd, rpl, drpldt], ddsddt, drplde) };
     let arguments = Arguments {
         stress, statev, ddsdde, extras, stran, dstran, time, dtime, temp, dtemp, cmname, ndi, nshr, ntens, nstatv,
-        props, nprops, drot, pnewdt, dfgrd0, noel, npt, layer, kspt, jstep, kinc,
+        props, nprops, drot, pnewdt, dfgrd0, dfgrd1, noel, npt, layer, kspt, jstep, kinc,
     };
     unsafe { serve_abaqus(arguments) }
 }
@@ -97,7 +97,7 @@ pub unsafe extern "C" fn flowrule_aster(
     let extras = unsafe { Extras::new([sse, spd, scd, rpl, drpldt], ddsddt, drplde) };
     let arguments = Arguments {
         stress, statev, ddsdde, extras, stran, dstran, time, dtime, temp, dtemp, cmname, ndi, nshr, ntens, nstatv,
-        props, nprops, drot, pnewdt, dfgrd0, noel, npt, layer, kspt, jstep, kinc,
+        props, nprops, drot, pnewdt, dfgrd0, dfgrd1, noel, npt, layer, kspt, jstep, kinc,
     };
     traps::masked(|| unsafe { arguments.serve(arguments.service::<CodeAster>()) });
 }

@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use super::vocabulary::completed;
+use super::vocabulary::{Entry, Role, Vocabulary};
 use super::{Error, Result, limits, plain_character, read_bytes};
 
 /// CalculiX reads this many characters of a number, and drops the rest.
@@ -53,6 +53,8 @@ pub(crate) struct Source {
 pub(crate) struct Keyword {
     /// Squeezed, and in full.
     pub name: String,
+    /// None if its solver's table does not have it.
+    pub entry: Option<&'static Entry>,
     /// Each one's squeezed name, and the bytes of its value.
     options: Vec<(String, Range<usize>)>,
     pub head: Span,
@@ -184,9 +186,10 @@ impl Deck {
         }
         let name = options.remove(0).0.replacen('*', "", 1);
         options.retain(|option| !option.0.is_empty());
-        let name = if self.is_calculix { name } else { completed(name) };
+        let entry = Vocabulary::of(self.is_calculix).entry(&name);
+        let name = entry.map_or(name, |entry| entry.name.clone());
         let step = self.keywords.last().map_or(0, |last| last.step) + usize::from(name == "STEP");
-        let keyword = Keyword { name, options, head, data: Vec::new(), step, is_calculix: self.is_calculix };
+        let keyword = Keyword { name, entry, options, head, data: Vec::new(), step, is_calculix: self.is_calculix };
         if keyword.name == "INCLUDE" {
             match self.included(&keyword)? {
                 Ok(source) => return self.read(source),
@@ -265,12 +268,13 @@ impl Deck {
         head.split(',').next().unwrap_or_default().trim().to_uppercase().chars().take(60).collect()
     }
 
-    /// Each data line of a keyword.
+    /// Each data line of a keyword. For CalculiX an empty line is none.
     pub fn lines<'a>(&'a self, keyword: &'a Keyword) -> impl Iterator<Item = (Span, String)> {
-        keyword.data.iter().flat_map(|run| {
+        let all = keyword.data.iter().flat_map(|run| {
             let own = lines(&self.files[run.file].bytes[..run.bytes.end], run.bytes.start).zip(run.line..);
             own.map(|(bytes, line)| (Span { file: run.file, bytes: bytes.clone(), line }, self.text(run.file, bytes)))
-        })
+        });
+        all.filter(|line| !(self.is_calculix && line.1.is_empty()))
     }
 
     /// A keyword and its data, as lines.
@@ -327,6 +331,10 @@ impl Deck {
 }
 
 impl Keyword {
+    pub fn is(&self, role: Role) -> bool {
+        self.entry.is_some_and(|entry| entry.role == role)
+    }
+
     /// Whether its solver takes what is `given` for `word`.
     pub fn reads_as(&self, given: &str, word: &str) -> bool {
         if self.is_calculix { given.starts_with(word) } else { abbreviates(given, word) }
@@ -342,8 +350,15 @@ impl Keyword {
         if self.is_calculix && !value.is_empty() { name == option } else { self.reads_as(name, option) }
     }
 
-    /// The first of its options that is none of `known`.
-    pub fn other_option(&self, known: &[&str]) -> Option<&str> {
-        self.options.iter().find(|own| !known.iter().any(|known| self.names(own, known))).map(|own| own.0.as_str())
+    /// Its options that are none of `known`.
+    pub fn other_options(&self, known: &[&str]) -> Vec<&str> {
+        let others = self.options.iter().filter(|own| !known.iter().any(|known| self.names(own, known)));
+        others.map(|own| own.0.as_str()).collect()
+    }
+
+    /// Those that its solver's table does not have.
+    pub fn unknown_options(&self) -> Vec<&str> {
+        let known = self.entry.iter().flat_map(|entry| &entry.parameters).map(|parameter| parameter.0.as_str());
+        self.other_options(&known.collect::<Vec<_>>())
     }
 }

@@ -82,7 +82,7 @@ impl<R: Differentiable> Judge<'_, R> {
         let (zero, one, relative) = (Q::of(0.0), Q::of(1.0), stress - path.centre(start, f));
         let (radius, h) = (relative.norm(), f(opening.length));
         let level = stress.norm().at_least(opening.ends[1].map(f).norm()).at_least(three_g * LEAST_STRESS);
-        let damaged_mean = path.further.map(|_| f(opening.mean));
+        let damaged_mean = path.further.filter(|_| !path.traits.variables.is_empty()).map(|_| f(opening.mean));
         let scale = Scale { stress: level, damaged_mean, three_g, work_weight, variables: path.traits.variables };
         let distance = distance(&[(start, weights[0]), (once, weights[1]), (twice, weights[2])], &scale, f);
 

@@ -128,10 +128,11 @@ impl<R: Differentiable<Value = f64, Mask = bool>> Further<'_, R> {
         let (drive, is_loaded, integrity) =
             (self.drive(damage, path, state), self.loaded.is_some(), state.scalars[slot::INTEGRITY]);
         let dose = (std::mem::replace(&mut state.scalars[slot::DRIVE], drive).positive_part() + drive) * dt * 0.5;
-        let ((left, is_short), least) = (damage.weakened(integrity, dose, is_loaded), damage.least(is_loaded));
+        let ((growth, is_short), least) = (damage.growth(integrity, dose, is_loaded), damage.least(is_loaded));
+        let left = integrity - growth;
         // Damage ends at rupture. The flag follows at the end of the increment, so that the stress has no jump within it.
         state.scalars[slot::INTEGRITY] = left.at_least(least.at_most(integrity));
-        state.scalars[slot::GAIN] = state.scalars[slot::GAIN] + integrity - state.scalars[slot::INTEGRITY];
+        state.scalars[slot::GAIN] = state.scalars[slot::GAIN] + growth.at_most((integrity - least).positive_part());
         match is_loaded {
             // Without the margin, steps too short to change `D` would go on for ever.
             true => {

@@ -116,9 +116,12 @@ pub(super) fn distance<R: Real, Q: Real>(terms: &[(&State<R>, f64)], scale: &Sca
         let mut error = sum!(scalars[i]);
         if variable.kind == Kind::Positive {
             // A strength goes as the root of such a variable.
-            let level = scale.damaged_mean.filter(|_| i == slot::INTEGRITY).map_or(stress, |mean| stress + mean * 2.0);
-            error = error * level / f(last.scalars[i]) * 0.5;
+            error = error * stress / f(last.scalars[i]) * 0.5;
         }
+        sum = error.times_plus(error, sum);
+    }
+    if let Some(mean) = scale.damaged_mean {
+        let error = sum!(scalars[slot::GAIN]) * mean / f(last.scalars[slot::INTEGRITY]);
         sum = error.times_plus(error, sum);
     }
     (sum + TINY).sqrt() / stress

@@ -69,6 +69,11 @@ impl StateLayout {
         if self.shape.count(part) > 0 { Some(self.model_end() - self.shape.further_variables(part)) } else { None }
     }
 
+    /// The place of the time that time hardening goes by.
+    pub(crate) fn age(&self) -> Option<usize> {
+        self.place(Part::Time)
+    }
+
     /// The places of `D` and of the two flags of rupture.
     #[inline(always)]
     pub(crate) fn damage(&self) -> Option<[usize; 3]> {

@@ -43,6 +43,7 @@ pub(crate) struct PathError {
     pub cautious: f64,
     /// The inelastic strain rate at the start over its mean; 0 unless a viscous law flows.
     pub slowing: f64,
+    pub is_viscous: bool,
     /// The material's `increment_tolerance`.
     pub tolerance: f64,
     /// Whether the point ruptured in the increment before.
@@ -136,7 +137,7 @@ impl Crossed<'_> {
         let most =
             bend.offset.map(|b| MOST_REMAINDER * three_g * length(b.dot(&n), ACROSS * sideways(&b)) / end.norm());
         if let Some(most) = most.filter(|&most| most < 0.1 * limit(tolerance)) {
-            return PathError { likely: most, cautious: most, slowing: 1.0, tolerance, has_ruptured: false };
+            return PathError { likely: most, cautious: most, slowing: 1.0, tolerance, ..PathError::default() };
         }
 
         let (law, mut state) = (M::law(values, props.constants.shape, self.temperature), State::default());
@@ -177,7 +178,8 @@ impl Crossed<'_> {
         // A curve bends on both sides of the last increment, and a corner on one.
         let trust = if bend.offset.is_some() { (3.0 * last.bend / (bend.share + TINY)).min(1.0) } else { 0.0 };
         let (cautious, slowing) = (seen.min(bound).min(1.0), if law.is_viscous() { ratio } else { 0.0 });
-        PathError { likely: cautious.min(guess.max(trust * bound)), cautious, slowing, tolerance, has_ruptured: false }
+        let likely = cautious.min(guess.max(trust * bound));
+        PathError { likely, cautious, slowing, is_viscous: law.is_viscous(), tolerance, has_ruptured: false }
     }
 
     /// The start of the increment counts as its first tenth, since a rate may be infinite there.

@@ -17,7 +17,7 @@ pub(crate) struct Fields {
     displacements: BTreeMap<u32, Vec<f64>>,
 }
 
-pub(super) fn describe((first, point): Place) -> String {
+pub(crate) fn describe((first, point): Place) -> String {
     if point == 0 { format!("node {first}") } else { format!("element {first}, point {point}") }
 }
 

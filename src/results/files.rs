@@ -11,7 +11,7 @@ use crate::input::{Error, Result};
 /// An element and one of its points; or a node, and 0.
 pub(crate) type Place = (u32, u32);
 
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Kind {
     Stress,
     Strain,

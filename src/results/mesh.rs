@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use crate::deck::elements::{Elements, integers, shape};
 use crate::input::keywords::{Deck, squeezed};
 use crate::input::{Error, Result};
 use crate::material::Material;
@@ -45,76 +46,22 @@ pub(super) fn cell_type(dimensions: u8, nodes: usize) -> Option<u8> {
     types.into_iter().find(|one| (one.0, one.1) == (dimensions, nodes)).map(|one| one.2)
 }
 
-/// The dimensions and the number of nodes of a type of element.
-fn shape(name: &str) -> Option<(u8, usize)> {
-    let families = [
-        ("C3D", 3),
-        ("CPS", 2),
-        ("CPE", 2),
-        ("CAX", 2),
-        ("M3D", 2),
-        ("S", 2),
-        ("T3D", 1),
-        ("T2D", 1),
-        ("B3", 1),
-        ("B2", 1),
-    ];
-    let (start, dimensions) = families.into_iter().find(|family| name.starts_with(family.0))?;
-    let count: usize = name[start.len()..].split(|c: char| !c.is_ascii_digit()).next()?.parse().ok()?;
-    Some((dimensions, count + usize::from(start.starts_with('B'))))
-}
-
-fn integers(line: &str) -> impl Iterator<Item = u32> {
-    line.split(',').filter_map(|field| field.trim().parse().ok())
-}
-
 impl Model {
     pub fn new(deck: &Deck) -> Result<Self> {
         deck.missing.clone().map_or(Ok(()), Err)?;
-        let (mut mesh, mut sets) = (Mesh::default(), BTreeMap::<String, Vec<u32>>::new());
-        for keyword in &deck.keywords {
-            let (mut lines, mut members) = (deck.lines(keyword).map(|line| line.1), Vec::new());
-            match keyword.name.as_str() {
-                "NODE" => mesh.nodes.extend(lines.filter_map(|line| {
-                    let place = |axis: usize| line.split(',').nth(axis).and_then(|x| deck.number(x)).unwrap_or(0.0);
-                    Some((integers(&line).next()?, [1, 2, 3].map(place)))
-                })),
-                "ELEMENT" => {
-                    let Some((dimensions, count)) = deck.word(keyword, "TYPE").and_then(|name| shape(&name)) else {
-                        continue;
-                    };
-                    let mut numbers = Vec::new();
-                    for line in lines {
-                        numbers.extend(integers(&line));
-                        if let Some(kind) = cell_type(dimensions, count).filter(|_| numbers.len() > count) {
-                            // A beam has its middle node in the middle, and VTK at the end.
-                            numbers[2..=count].rotate_left(usize::from(kind == 21));
-                            members.push(numbers[0]);
-                            mesh.elements.insert(numbers[0], (kind, numbers[1..=count].into()));
-                            numbers.clear();
-                        }
-                    }
-                }
-                "ELSET" if keyword.place("GENERATE").is_some() => {
-                    for range in lines.map(|line| integers(&line).chain([1]).collect::<Vec<_>>()) {
-                        let [first, last, stride, ..] = range[..] else { continue };
-                        let within =
-                            mesh.elements.range(first..).map(|element| *element.0).take_while(|&one| one <= last);
-                        members.extend(within.filter(|one| (one - first).is_multiple_of(stride)));
-                    }
-                }
-                "ELSET" => lines.by_ref().for_each(|line| {
-                    members.extend(line.split(',').filter_map(|name| sets.get(&squeezed(name))).flatten());
-                    members.extend(integers(&line));
-                }),
-                _ => continue,
+        let mut mesh = Mesh::default();
+        mesh.nodes.extend(deck.named("NODE").flat_map(|keyword| deck.lines(keyword)).filter_map(|(_, line)| {
+            let place = |axis: usize| line.split(',').nth(axis).and_then(|x| deck.number(x)).unwrap_or(0.0);
+            Some((integers(&line).next()?, [1, 2, 3].map(place)))
+        }));
+        let elements = Elements::read(deck, &deck.keywords, &mut |kind, number, nodes| {
+            if let Some(kind) = shape(kind).and_then(|(dimensions, count)| cell_type(dimensions, count)) {
+                // A beam has its middle node in the middle, and VTK at the end.
+                let mut nodes = nodes.to_vec();
+                nodes[1..].rotate_left(usize::from(kind == 21));
+                mesh.elements.insert(number, (kind, nodes));
             }
-            if let Some(set) = deck.word(keyword, "ELSET").map(|name| sets.entry(name).or_default()) {
-                set.extend(members);
-                set.sort();
-                set.dedup();
-            }
-        }
+        });
 
         let (mut cards, mut carded) = (Vec::new(), BTreeMap::new());
         for block in deck.blocks() {
@@ -122,7 +69,7 @@ impl Model {
             let size = block.find("DEPVAR").and_then(|keyword| integers(&deck.lines(keyword).next()?.1).next());
             let names = material.state_names().into_iter().map(|name| name.0).take(size.unwrap_or(0) as usize);
             let is_own = |section: &&_| deck.word(section, "MATERIAL") == Some(squeezed(&block.name));
-            let own = deck.keywords.iter().filter(is_own).filter_map(|section| sets.get(&deck.word(section, "ELSET")?));
+            let own = deck.keywords.iter().filter(is_own).map(|section| elements.of(deck, section));
             carded.extend(own.flatten().map(|&element| (element, cards.len())));
             cards.push(Card { names: names.collect(), material });
         }

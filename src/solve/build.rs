@@ -165,7 +165,9 @@ fn mend(source: &Path) -> std::io::Result<()> {
         let text = String::from_utf8_lossy(&fs::read(&file)?).into_owned();
         let mended = |line: &str| match () {
             // The state variables go into a restart file only where there is contact.
-            () if name == "restartread.f" || name == "restartwrite.f" => line.replace("(mortar.eq.0)", "(mortar.ne.1)"),
+            () if ["restartread.f", "restartwrite.f", "skip.f"].contains(&name.as_str()) => {
+                line.replace("(mortar.eq.0)", "(mortar.ne.1)")
+            }
             // There is room for only 21 constants. A line must end by column 72.
             () if line.starts_with(' ') && text.contains("ncmat_") => {
                 line.replace("elconloc(21)", "\n     &elconloc(max(21,ncmat_))\n     &")

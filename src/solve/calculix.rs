@@ -53,7 +53,7 @@ impl Calculix {
     }
 
     /// Solves `deck` in its own folder, once the solver has passed its trial. All that the solver says goes to `log`.
-    /// Returns the library's warnings.
+    /// Returns the warnings of both.
     pub fn solve(&self, deck: &Path, log: &mut dyn Write) -> Result<Vec<String>> {
         let read = Deck::open(deck, true)?;
         read.missing.clone().map_or(Ok(()), Err)?;
@@ -68,12 +68,15 @@ impl Calculix {
         if read.named("STEP").next().is_none() {
             return Err(Error::new("it has no *STEP, so there is nothing to solve").in_file(deck.display()));
         }
+        if let Some(last) = read.named("STEP").nth(read.named("ENDSTEP").count()) {
+            return Err(read.error(last, "the deck has fewer lines *END STEP than steps"));
+        }
         self.try_for(&read, read.named("RESTART").next().is_some())?;
         self.run(&Path::new(".").join(deck).with_file_name(""), job, "", log)
             .map_err(|error| error.in_file(deck.display()))
     }
 
-    /// Runs `job` in `folder`, and returns the library's warnings. `what` it is a part of goes into an error.
+    /// Runs `job` in `folder`, and returns its warnings. `what` it is a part of goes into an error.
     pub(super) fn run(&self, folder: &Path, job: &str, what: &str, log: &mut dyn Write) -> Result<Vec<String>> {
         let (status_file, mut transcript) = (folder.join(format!("{job}.sta")), Transcript::default());
         let mut hear = |line: &str| {
@@ -97,10 +100,9 @@ impl Calculix {
             ErrorKind::Interrupted => Error::new(format!("the run was interrupted ({})", place())),
             kind => Error::new(format!("{} cannot be run: {kind}", self.program.display())).help(GET_ONE),
         })?;
-        match transcript.failure(status) {
-            Some((cause, cure)) => Err(Error::new(format!("CalculiX died ({}){cause}", place())).help(cure)),
-            None => Ok(transcript.own.iter().map(|own| warning(own)).collect()),
-        }
+        transcript
+            .outcome(status)
+            .map_err(|(cause, cure)| Error::new(format!("CalculiX died ({}){cause}", place())).help(cure))
     }
 
     fn command(&self, folder: &Path, job: &str) -> Result<Command> {
@@ -115,17 +117,6 @@ impl Calculix {
         let mut command = Command::new(&self.program);
         command.args(["-i", job]).current_dir(folder).env(variable, paths);
         Ok(command)
-    }
-}
-
-/// A line of the library, from a run that came to its end.
-fn warning(line: &str) -> String {
-    match line.split_once(": ") {
-        Some(("error", error)) => {
-            format!("a point failed, and the solver got past that in shorter increments: {error}")
-        }
-        Some((_, warning)) => warning.into(),
-        None => line.into(),
     }
 }
 

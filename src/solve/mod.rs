@@ -1,10 +1,12 @@
-//! Getting, finding and running CalculiX; its restart files, and jumps over cycles.
+//! Getting, finding and running CalculiX; its restart files, the check of a conversion, and jumps over cycles.
 
 mod build;
 mod calculix;
+mod check;
 mod jump;
 mod process;
 mod restart;
+mod runs;
 mod transcript;
 mod trial;
 

@@ -91,10 +91,10 @@ fn run(program: &str, material: &Material, commands: &[&str], mesh: &str, ranks:
     String::from_utf8_lossy(&output.stderr).into_owned() + &succeeded(output)
 }
 
-/// The numbers of each line that begins with `ANSWER`.
+/// The numbers after each `ANSWER`.
 fn answers(said: &str) -> Vec<Vec<f64>> {
     let numbers = |line: &str| line.split_whitespace().map(|word| word.parse().unwrap()).collect();
-    said.lines().filter_map(|line| line.strip_prefix("ANSWER ")).map(numbers).collect()
+    said.lines().filter_map(|line| Some(line.split_once("ANSWER ")?.1)).map(numbers).collect()
 }
 
 #[test]

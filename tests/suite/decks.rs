@@ -84,12 +84,14 @@ fn each_creep_law_has_its_closed_form_in_the_meaning_of_its_solver() {
 }
 
 #[test]
-fn rows_at_different_temperatures_and_strains_are_interpolated_as_the_solver_does() {
+fn rows_at_different_temperatures_and_strains_are_interpolated_as_abaqus_does() {
     let laws = "*PLASTIC\n200., 0., 20.\n300., 0.01, 20.\n100., 0., 420.\n120., 0.002, 420.\n";
     let heated = format!("*INITIAL CONDITIONS, TYPE=TEMPERATURE\nALL, 20.\n{STATIC}");
-    let (material, stress) = (exactly(laws, &heated, Solver::Calculix), 0.75 * 250.0 + 0.25 * 120.0);
+    let (material, stress) = (exactly(laws, &heated, Solver::Abaqus), 0.75 * 250.0 + 0.25 * 120.0);
     let table = format!("time,strain,temperature\n0,0,120\n1,{},120\n", 0.005 + stress / 2e5);
     assert_relative_eq!(end_of(&material, &table)[0], stress, max_relative = 1e-4);
+    let account = converted(&deck(laws, &heated), Solver::Calculix).0.accounts[0].to_string();
+    assert!(account.contains("ends where the shorter one does, at p = 0.002"), "{account}");
 }
 
 #[test]
@@ -119,6 +121,33 @@ fn creep_that_is_off_in_some_steps_takes_two_cards_in_calculix() {
     let strain =
         |name| end_of(&import(&text, Some(name)).unwrap().material, "time,stress\n0,0\n1e-9,100\n1000,100\n")[1];
     assert_relative_eq!([strain("A"), strain("A-2")][..], [5e-4, 1.5e-3][..], max_relative = 1e-3);
+}
+
+#[test]
+fn what_is_not_known_to_be_harmless_is_named_with_its_line_and_nothing_is_then_exact() {
+    let step = |lines: &str| deck(TABLE, &format!("*STEP\n{lines}\n*END STEP\n"));
+    let beam = |text: String| text.replace("C3D8", "B31").replace("SOLID", "BEAM");
+    for (text, solver, words) in [
+        (step("*STATIC\n*FROBNICATE"), Solver::Calculix, "line 12: *FROBNICATE"),
+        (step("*STATIC\n*FROBNICATE"), Solver::Abaqus, "line 12: *FROBNICATE"),
+        (step("*STATIC, ODDLY"), Solver::Calculix, "line 11: *STATIC, ODDLY"),
+        (step("*STATIC").replace("C3D8", "Q4"), Solver::Abaqus, "line 1: *ELEMENT, TYPE=Q4"),
+        (step("*STATIC").replace("C3D8", "C3D8R"), Solver::Calculix, "hourglass"),
+        (step("*STATIC, ADIABATIC"), Solver::Abaqus, "an adiabatic step"),
+        (step("*VISCO, CETOL=1e-4"), Solver::Abaqus, "CETOL does not act"),
+        (beam(step("*DYNAMIC, EXPLICIT")), Solver::Abaqus, "beam"),
+    ] {
+        let conversion = converted(&text, solver).0;
+        let said = conversion.accounts[0].to_string() + &conversion.warnings.join("\n");
+        assert!(said.contains(words) && !said.contains("exactly"), "{words}: {said}");
+    }
+    let notes = converted(&deck("*CREEP, LAW=TIME\n1e-12, 3., 0.\n", VISCO), Solver::Abaqus).0.notes.concat();
+    assert!(!notes.contains("shorten") && notes.contains("only warns"), "{notes}");
+    let late = deck(TABLE, STATIC)
+        .replace("*SOLID", "*ELEMENT, TYPE=C3D8R\n2, 1, 2, 3, 4, 5, 6, 7, 8\n*ELSET, ELSET=E\n2\n*SOLID");
+    assert!(converted(&late, Solver::Abaqus).1.contains("*HOURGLASS"));
+    let refusal = converted_files(&[("a.inp", b"/PREP7\nMP,EX,1,2e5\n")], Solver::Abaqus).err().unwrap().to_string();
+    assert!(refusal.contains("Ansys, and such files are not read"), "{refusal}");
 }
 
 #[test]

@@ -17,7 +17,7 @@ fn follow(text: &str, with_solver: bool) -> usize {
     let commands =
         lines.filter_map(|line| line.strip_prefix("flowrule ").or(line.strip_prefix("cargo run --release -- ")));
     commands
-        .filter(|command| with_solver || !command.split(' ').any(|word| SOLVING.contains(&word)))
+        .filter(|command| with_solver || !command.split([' ', '=']).any(|word| SOLVING.contains(&word)))
         .inspect(|command| drop(succeeded(flowrule(folder.path(), &command.split(' ').collect::<Vec<_>>()))))
         .count()
 }

@@ -70,10 +70,40 @@ fn a_deck_is_solved_and_reported_or_its_cure_is_named() {
         (cube("0.001, 1., 1.e-6, 0.001", PULL), "raise INC"),
         (cube("0.5, 1.", "*CLOAD\nTOP, 2, 60."), "more than the part can carry"),
         (cube("x, 1.", PULL), "mend that line"),
+        (cube("0.5, 1.", PULL).replace("@ABAQUS", "ABAQUS"), "with both @"),
+        (cube("0.5, 1.", PULL).replace("*END STEP", ""), "*END STEP"),
         (cube("0.5, 1.", PULL).replace("*DEPVAR\n22", "*DEPVAR\n3"), "raise *DEPVAR"),
     ] {
         let said = failed(solve(&folder_with(&[("job.inp", &deck)]), &real()));
         assert!(said.contains(words), "{said}");
+    }
+}
+
+#[test]
+#[ignore = "needs a CalculiX that loads libraries, in CCX"]
+fn what_the_solver_passes_over_is_told_and_ends_no_run() {
+    let output =
+        solve(&folder_with(&[("job.inp", &cube("1., 1.e7", &format!("{PULL}\n*CLAOD\nTOP, 1, 1.")))]), &real());
+    let said = String::from_utf8_lossy(&output.stderr).into_owned();
+    assert!(said.contains("`*CLAOD`") && said.contains("went on after this: *ERROR"), "{said}");
+    succeeded(output);
+}
+
+#[test]
+#[ignore = "needs a CalculiX that loads libraries, in CCX"]
+fn a_restart_finds_its_last_step_and_is_steered_within_the_cutbacks_that_it_inherits() {
+    let card = calculix_card(&material(&format!("{}increment_tolerance = 1e-3", crate::increments::CREEPING)));
+    let model = Mesh::mapped([1; 3], false, |at| at).eighth(1.0, &card);
+    for (cutbacks, is_steered) in [(5, true), (1, false)] {
+        let controls = format!("*CONTROLS, PARAMETERS=TIME INCREMENTATION\n4, 8, 9, 16, 10, 4, , {cutbacks}\n");
+        let ramp = format!("*STEP\n{controls}*STATIC\n1.e-4, 1.e-4\n*CLOAD\nTOP, 2, 30.\n*RESTART, WRITE\n*END STEP\n");
+        let folder = folder_with(&[("job.inp", &(model.clone() + &ramp))]);
+        succeeded(solve(&folder, &real()));
+        std::fs::rename(folder.path().join("job.rout"), folder.path().join("job.rin")).unwrap();
+        let hold = "*RESTART, READ\n*STEP, INC=10000\n*STATIC\n5.e4, 2.e5\n*END STEP\n";
+        std::fs::write(folder.path().join("job.inp"), hold).unwrap();
+        succeeded(solve(&folder, &real()));
+        assert_eq!(read(&folder, "job.sta").lines().count() > 20, is_steered);
     }
 }
 

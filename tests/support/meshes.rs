@@ -84,7 +84,11 @@ pub fn calculix_card(material: &Material) -> (String, String) {
 
 /// Runs `job.inp` in `folder`, with the library beside it.
 pub fn try_calculix(mut ccx: Command, folder: &Path, threads: usize) -> Output {
-    std::fs::copy(library(), folder.join("libFLOWRULE.so")).unwrap();
+    let own = folder.join("libFLOWRULE.so");
+    // A copy takes longer than a tiny job.
+    std::fs::hard_link(library(), &own)
+        .or_else(|_| if own.exists() { Ok(()) } else { std::fs::copy(library(), own).map(drop) })
+        .unwrap();
     let ccx = ccx.arg("job").current_dir(folder).env("LD_LIBRARY_PATH", folder);
     ccx.env("OMP_NUM_THREADS", threads.to_string()).output().unwrap()
 }

@@ -1,5 +1,6 @@
 //! The arguments, and the help.
 
+use std::num::NonZeroUsize;
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
@@ -210,7 +211,7 @@ pub struct Card {
     #[arg(long)]
     pub plane_stress: bool,
     /// Write the card here, and not to standard output
-    #[arg(short, long)]
+    #[arg(short, long, value_name = "OUT")]
     pub output: Option<PathBuf>,
 }
 
@@ -249,6 +250,9 @@ pub struct Convert {
     /// The stress error allowed from long increments; 0 leaves them to the solver [default: 0.001]
     #[arg(long, value_name = "SHARE")]
     pub increment_tolerance: Option<f64>,
+    /// Solve both decks in CalculiX, or their first STEPS, and say how far they differ
+    #[arg(long, value_name = "STEPS", num_args = 0..=1, require_equals = true)]
+    pub check: Option<Option<NonZeroUsize>>,
 }
 
 fn replacement(text: &str) -> Result<(String, PathBuf), &'static str> {

@@ -10,6 +10,7 @@ use flowrule::report::significant;
 use serde_json::json;
 
 use crate::args;
+use crate::kind::Kind;
 use crate::output::{Outputs, print, tell};
 use crate::progress::spinner;
 
@@ -55,7 +56,7 @@ pub fn fit(args: &args::Fit) -> Result<()> {
         test.notes.iter().for_each(|note| tell("note", format!("{}: {note}", test.name)));
     }
     let mut outputs = Outputs::beside(job.files.iter().map(|file| file.as_path()));
-    let material = outputs.open_material(Some(&args.output))?;
+    let material = outputs.open(&args.output, &Kind::Material)?;
     let beside = Some(args.output.with_extension("html")).filter(|_| material.is_file() && !args.no_report);
     // A page that flowrule did not write is not replaced unasked.
     let is_foreign = |path: &std::path::PathBuf| {
@@ -65,9 +66,9 @@ pub fn fit(args: &args::Fit) -> Result<()> {
         tell("note", format!("{} is another page, so no report is written; name one with --report", path.display()))
     });
     let report_path = args.report.clone().or(beside.filter(|path| !is_foreign(path)));
-    let report = outputs.open_if(report_path.as_deref())?;
+    let report = outputs.open_if(report_path.as_deref(), &Kind::Page)?;
 
-    let findings = outputs.open_if(args.json.as_deref())?;
+    let findings = outputs.open_if(args.json.as_deref(), &Kind::Findings)?;
 
     let bar = spinner();
     let shown = bar.clone();

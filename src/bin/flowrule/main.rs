@@ -6,6 +6,7 @@ mod args;
 mod catalogue;
 mod fit;
 mod inspect;
+mod kind;
 mod library;
 mod output;
 mod progress;
@@ -57,7 +58,7 @@ fn main() -> ExitCode {
 }
 
 fn verify(report: Option<&std::path::Path>) -> Result<()> {
-    let report = Outputs::beside([]).open_if(report)?;
+    let report = Outputs::beside([]).open_if(report, &kind::Kind::Page)?;
     let verification = Verification::run()?;
     report.map(|report| report.finish_with(verification.html())).transpose()?;
     let tables: String = verification.cases.iter().map(|case| format!("{}\n{}\n", case.title, case.sheet())).collect();

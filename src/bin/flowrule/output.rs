@@ -1,4 +1,4 @@
-//! Writing without loss: a file is replaced only when complete, and never over an input.
+//! The one rule for writing files: a file is replaced only by one of its own kind, only once that is whole, and never if it is an input.
 
 use std::fmt::Display;
 use std::fs::{self, File};
@@ -7,6 +7,8 @@ use std::path::{Path, PathBuf};
 
 use flowrule::input::{Error, Result};
 use tempfile::TempPath;
+
+use crate::kind::Kind;
 
 /// Writes a labelled line to standard error.
 pub fn tell(label: &str, text: impl Display) {
@@ -30,23 +32,26 @@ fn resolved(path: &Path) -> PathBuf {
         .unwrap_or(path.into())
 }
 
-/// Refuses to replace a file of another kind, as `-o *.csv` would when the output's name is forgotten.
-fn spare(path: &Path, extensions: &[&str]) -> Result<()> {
-    let is_other = path.extension().is_some_and(|own| extensions.iter().any(|other| own.eq_ignore_ascii_case(other)));
-    if is_other && path.is_file() {
-        let message = "this file exists, and by its name holds something other than what would be written";
-        return Err(Error::new(message).in_file(path.display()).help("choose another name, or remove it first"));
-    }
-    Ok(())
-}
-
 impl Outputs {
     pub fn beside<'a>(inputs: impl IntoIterator<Item = &'a Path>) -> Self {
         Outputs(inputs.into_iter().filter(|input| input.is_file()).map(resolved).collect())
     }
 
+    /// Fails unless a file of this `kind` may be written at `path`, by the command or by a solver that it runs.
+    pub fn allow(&self, path: &Path, kind: &Kind) -> Result<()> {
+        let cause = match path.is_file().then(|| Kind::of_file(path)) {
+            _ if self.0.contains(&resolved(path)) => "this is also an input or another output of the command".into(),
+            Some(Ok(Some(own))) if own != *kind => format!("this file exists, and does not hold {}", kind.name()),
+            Some(Err(error)) => format!("this file exists, and cannot be read ({})", error.kind()),
+            _ => return Ok(()),
+        };
+        Err(Error::new(format!("{cause}, so it is not overwritten"))
+            .in_file(path.display())
+            .help("choose another name, or remove it first"))
+    }
+
     /// Opens a file now, so that a bad path shows before any long work.
-    pub fn open(&mut self, path: &Path) -> Result<Output> {
+    pub fn open(&mut self, path: &Path, kind: &Kind) -> Result<Output> {
         if path == Path::new("-") || path == Path::new("/dev/stdout") {
             return Ok(Output::standard());
         }
@@ -64,11 +69,7 @@ impl Outputs {
             return Ok(Output::new(Box::new(File::options().write(true).open(path).map_err(fail)?), path, None));
         }
         let target = resolved(path);
-        if self.0.contains(&target) {
-            return Err(Error::new("this is also an input or another output of the command, and would be overwritten")
-                .in_file(path.display())
-                .help("choose another name"));
-        }
+        self.allow(path, kind)?;
         if existing.as_ref().is_some_and(|metadata| metadata.permissions().readonly()) {
             return Err(fail(ErrorKind::PermissionDenied.into()));
         }
@@ -83,19 +84,12 @@ impl Outputs {
         Ok(Output::new(Box::new(file), path, Some((temporary, target))))
     }
 
-    pub fn open_if(&mut self, path: Option<&Path>) -> Result<Option<Output>> {
-        path.map(|path| spare(path, &["toml"]).and_then(|()| self.open(path))).transpose()
+    pub fn open_if(&mut self, path: Option<&Path>, kind: &Kind) -> Result<Option<Output>> {
+        path.map(|path| self.open(path, kind)).transpose()
     }
 
-    /// Opens a material file, or standard output.
-    pub fn open_material(&mut self, path: Option<&Path>) -> Result<Output> {
-        let Some(path) = path else { return Ok(Output::standard()) };
-        spare(path, &["csv", "tsv", "txt", "dat", "lis", "xlsx", "inp", "comm"])?;
-        self.open(path)
-    }
-
-    pub fn open_or_standard(&mut self, path: Option<&Path>) -> Result<Output> {
-        Ok(self.open_if(path)?.unwrap_or_else(Output::standard))
+    pub fn open_or_standard(&mut self, path: Option<&Path>, kind: &Kind) -> Result<Output> {
+        Ok(self.open_if(path, kind)?.unwrap_or_else(Output::standard))
     }
 
     pub fn make(folder: &Path) -> Result<()> {
@@ -103,14 +97,18 @@ impl Outputs {
             .map_err(|error| Error::new(format!("cannot be made: {error}")).in_file(folder.display()))
     }
 
-    /// Writes whole files into `folder`, which is made if need be.
+    /// Writes whole files into `folder`, which is made if need be. If one is refused, none is written.
     pub fn write_all(
         &mut self,
         folder: &Path,
         files: impl IntoIterator<Item = (impl AsRef<Path>, impl AsRef<[u8]>)>,
     ) -> Result<()> {
         Self::make(folder)?;
-        files.into_iter().try_for_each(|(name, bytes)| self.open(&folder.join(name))?.finish_with(bytes))
+        let mut opened = Vec::new();
+        for (name, bytes) in files {
+            opened.push((self.open(&folder.join(name), &Kind::of(bytes.as_ref()))?, bytes));
+        }
+        opened.into_iter().try_for_each(|(output, bytes)| output.finish_with(bytes))
     }
 }
 

@@ -10,6 +10,7 @@ use flowrule::report::{CsvWriter, CycleSummary, Trace, significant, svg};
 use flowrule::table::{ReadOptions, Record};
 
 use crate::args::{MaterialArgs, Run};
+use crate::kind::Kind;
 use crate::output::{Output, Outputs, failed, print, tell};
 use crate::progress;
 use flowrule::lab::Test;
@@ -129,9 +130,9 @@ pub fn run(args: &Run) -> Result<()> {
             .help("give the name an .svg ending"));
     }
     let (mut csv, plot, cycles) = (
-        outputs.open_or_standard(args.output.as_deref())?,
-        outputs.open_if(plot_path.as_deref())?,
-        outputs.open_if(args.cycles.as_deref())?,
+        outputs.open_or_standard(args.output.as_deref(), &Kind::Rows)?,
+        outputs.open_if(plot_path.as_deref(), &Kind::Plot)?,
+        outputs.open_if(args.cycles.as_deref(), &Kind::CyclesOfRun)?,
     );
     let (is_piped, needs_all_rows) = (!csv.is_file(), plot.is_some() || cycles.is_some());
 

@@ -6,9 +6,11 @@ use flowrule::driver::Replay;
 use flowrule::input::{Document, Error, Result};
 use flowrule::material::Material;
 use flowrule::report::CsvWriter;
+use flowrule::solve::Calculix;
 
+use crate::kind::Kind;
 use crate::output::{Outputs, failed, print, tell};
-use crate::{args, library, run};
+use crate::{args, library, run, solving};
 use flowrule::deck::{self, Conversion, Job, Solver};
 
 pub fn card(args: &args::Card) -> Result<()> {
@@ -34,7 +36,9 @@ pub fn card(args: &args::Card) -> Result<()> {
         }
     }
     let text = deck::card(&material, &args.name.clone().unwrap_or(args.material.name()), args.host)?;
-    Outputs::beside([args.material.material.as_path()]).open_or_standard(args.output.as_deref())?.finish_with(text)
+    Outputs::beside([args.material.material.as_path()])
+        .open_or_standard(args.output.as_deref(), &Kind::Card)?
+        .finish_with(text)
 }
 
 pub fn job(args: &args::Job) -> Result<()> {
@@ -48,15 +52,16 @@ pub fn job(args: &args::Job) -> Result<()> {
     let job = Job::new(&material, &args.material.name(), &load, args.host)
         .map_err(|error| error.in_file(args.load.display()))?;
     job.warnings.iter().for_each(|warning| tell("warning", warning));
-    let binaries = library::binaries(&[args.host])?;
-
-    let mut outputs = Outputs::beside([args.material.material.as_path(), &args.load]);
-    outputs.write_all(&args.output, job.files)?;
-    outputs.write_all(&args.output, binaries)?;
-    let mut expected = outputs.open(&args.output.join("expected.csv"))?;
+    let mut expected = Vec::new();
     let mut csv = CsvWriter::new(&mut expected, &material);
-    job.expected.iter().try_for_each(|row| csv.write(row)).or_else(|error| failed(&expected.path, error))?;
-    expected.finish()?;
+    job.expected.iter().try_for_each(|row| csv.write(row)).or_else(|error| failed(&args.output, error))?;
+
+    let (texts, binaries) =
+        (job.files.iter().map(|(name, text)| (*name, text.as_bytes())), library::binaries(&[args.host])?);
+    let files = texts
+        .chain(binaries.iter().map(|(name, bytes)| (name.as_str(), *bytes)))
+        .chain([("expected.csv", &expected[..])]);
+    Outputs::beside([args.material.material.as_path(), &args.load]).write_all(&args.output, files)?;
     print(format!("The job has {} increments, and expected.csv holds the driver's answer. ", job.increments))?;
     invite(args.host, &args.output.join("job.inp"), job.command)
 }
@@ -82,25 +87,46 @@ pub fn convert(args: &args::Convert) -> Result<()> {
     if args.output.extension().is_none_or(|extension| extension != "inp") {
         return Err(Error::new("a solver runs only a deck whose name ends in .inp").in_file(args.output.display()));
     }
+    if args.check.is_some() && args.host != Solver::Calculix {
+        return Err(Error::new("--check runs CalculiX, so it needs --host calculix"));
+    }
     let open = |(name, file): &(String, _)| Ok((name.clone(), Material::open(file)?));
     let replacements: Vec<_> = args.material.iter().map(open).collect::<Result<_>>()?;
     replacements.iter().flat_map(|pair| pair.1.warnings()).for_each(|warning| tell("warning", warning));
     let conversion = Conversion::new(&args.deck, args.host, &replacements, args.increment_tolerance)?;
 
     let [from, folder] = [&args.deck, &args.output].map(|file| Path::new(".").join(file).with_file_name(""));
-    let mut output = Outputs::beside(conversion.inputs()).open(&args.output)?;
+    let mut outputs = Outputs::beside(conversion.inputs());
+    // An earlier conversion that changed nothing has left a copy of the deck.
+    let is_copy = args.output.metadata().is_ok_and(|file| file.is_file())
+        && std::fs::read(&args.output).ok() == std::fs::read(&args.deck).ok();
+    let kind = match conversion.has_changed() && !is_copy {
+        true => Kind::Deck,
+        false => Kind::of_file(&args.deck)
+            .ok()
+            .flatten()
+            .filter(|own| is_copy || *own == Kind::Deck)
+            .unwrap_or(Kind::Beginning(String::new())),
+    };
+    let mut output = outputs.open(&args.output, &kind)?;
     conversion
         .write(from.canonicalize().ok() != folder.canonicalize().ok(), &mut output)
         .or_else(|error| failed(&args.output, error))?;
+    match conversion.solver {
+        _ if !conversion.has_changed() => {}
+        Solver::Calculix => outputs.write_all(&folder, library::binaries(&[Solver::Calculix])?)?,
+        _ => library::install(&folder, &[Solver::Abaqus])?,
+    }
     output.finish()?;
     conversion.accounts.iter().try_for_each(print)?;
+    conversion.warnings.iter().for_each(|warning| tell("warning", warning));
     conversion.notes.iter().try_for_each(|note| print(format!("{note}\n")))?;
     if !conversion.has_changed() {
         return print(format!("Nothing was converted: {} is a copy of the deck.\n", args.output.display()));
     }
-    match conversion.solver {
-        Solver::Calculix => Outputs::beside([]).write_all(&folder, library::binaries(&[Solver::Calculix])?)?,
-        _ => library::install(&folder, &[Solver::Abaqus])?,
+    if let Some(steps) = args.check {
+        let findings = solving::calculix(&Calculix::find())?.check(&args.deck, &args.output, steps.map(usize::from))?;
+        print(findings.join("\n") + "\n")?;
     }
     invite(
         conversion.solver,
@@ -114,7 +140,7 @@ pub fn import(args: &args::Import) -> Result<()> {
     imported.notes.iter().for_each(|note| tell("note", note));
     imported.material.warnings().iter().for_each(|warning| tell("warning", warning));
     Outputs::beside([args.card.as_path()])
-        .open_material(args.output.as_deref())?
+        .open_or_standard(args.output.as_deref(), &Kind::Material)?
         .finish_with(imported.material.to_toml())
 }
 

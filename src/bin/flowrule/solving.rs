@@ -1,5 +1,6 @@
 //! The commands that get and run CalculiX, and read its results.
 
+use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use flowrule::deck::Solver;
@@ -7,6 +8,7 @@ use flowrule::input::{Error, Result, listed};
 use flowrule::results::Results;
 use flowrule::solve::{Calculix, Jump};
 
+use crate::kind::Kind;
 use crate::output::{Outputs, failed, print, tell};
 use crate::{args, library, progress, run};
 
@@ -34,8 +36,11 @@ pub fn solve(args: &args::Solve) -> Result<()> {
         return Err(Error::new("there is no such deck").in_file(args.deck.display()));
     }
     let (folder, mut outputs) = (folder_for(&deck, &args.output), Outputs::beside([deck.as_path()]));
+    ["dat", "frd"].iter().try_for_each(|ending| outputs.allow(&deck.with_extension(ending), &Kind::SolverOutput))?;
+    allow_results(&outputs, &folder)?;
     Outputs::make(&folder)?;
-    let mut log = outputs.open(&folder.join("solver.log"))?;
+    let mut log = outputs.open(&folder.join("solver.log"), &Kind::SolverOutput)?;
+    writeln!(log, "flowrule solve {}", deck.display()).or_else(|error| failed(&log.path, error))?;
     let solved = calculix(&Calculix::find())?.solve(&deck, &mut log);
     let logged = log.finish();
     let told = |error: &Error| {
@@ -55,10 +60,12 @@ pub fn solve(args: &args::Solve) -> Result<()> {
 }
 
 pub fn jump(args: &args::Jump) -> Result<()> {
-    let solver = calculix(&Calculix::find())?;
+    let (solver, outputs) = (calculix(&Calculix::find())?, Outputs::beside([args.deck.as_path()]));
+    ["last.dat", "last.frd"].iter().try_for_each(|name| outputs.allow(&args.output.join(name), &Kind::SolverOutput))?;
+    allow_results(&outputs, &args.output)?;
     let jump = Jump::with_solver(&args.deck, args.steps.clone(), args.tolerance, &args.output, solver)?;
     let results = jump.run(args.cycles, &mut |_| {})?;
-    write(&results, &args.output, Outputs::beside([args.deck.as_path()]))
+    write(&results, &args.output, outputs)
 }
 
 fn folder_for(file: &Path, given: &Option<PathBuf>) -> PathBuf {
@@ -76,10 +83,18 @@ pub fn results(args: &args::Results) -> Result<()> {
     write(&Results::open(&args.file, &deck)?, &folder, Outputs::beside([args.file.as_path(), &deck]))
 }
 
+/// Those of [`Results::FILES`].
+const KINDS: [Kind; 4] = [Kind::Page, Kind::CyclesOfModel, Kind::Fields, Kind::Grid];
+
+fn allow_results(outputs: &Outputs, folder: &Path) -> Result<()> {
+    Results::FILES.iter().zip(KINDS).try_for_each(|(name, kind)| outputs.allow(&folder.join(name), &kind))
+}
+
 fn write(results: &Results, folder: &Path, mut outputs: Outputs) -> Result<()> {
+    allow_results(&outputs, folder)?;
     Outputs::make(folder)?;
-    for name in Results::FILES {
-        let mut output = outputs.open(&folder.join(name))?;
+    for (name, kind) in Results::FILES.into_iter().zip(KINDS) {
+        let mut output = outputs.open(&folder.join(name), &kind)?;
         results.write(name, &mut output).or_else(|error| failed(&output.path, error))?;
         output.finish()?;
     }

@@ -60,18 +60,23 @@ impl<R: Scalar> Damage<R> {
         spent.at_least(-self.critical + 1.0).at_least(R::of(Self::RESIDUAL))
     }
 
-    /// `1 - D` after the time integral `dose` of the drive, and whether that step is short enough to be extrapolated.
+    /// The growth of `D` over the time integral `dose` of the drive, and whether that step is short enough to be extrapolated.
     #[inline(always)]
-    pub fn weakened(&self, integrity: R, dose: R, is_loaded: bool) -> (R, bool) {
+    pub fn growth(&self, integrity: R, dose: R, is_loaded: bool) -> (R, bool) {
         let order = self.order(is_loaded);
         let loss = dose * integrity.pow(-order);
         let spent = loss * order;
         let speeding = match spent.value() {
-            1.0.. => return (R::of(0.0), false),
+            1.0.. => return (integrity, false),
             -1e-4..1e-4 => spent.times_plus(spent * (1.0 / 3.0) + 0.5, R::of(1.0)),
             _ => -(-spent + 1.0).ln() / spent,
         };
-        (integrity * (-loss * speeding).exp(), spent.value().abs() < 0.8 && loss.value() < 0.5)
+        // The error control weighs this against itself, so a small one must not be left to rounding.
+        let share = match loss * speeding {
+            x if x.value() < 1e-3 => x * (-x * 0.5 * (-x * (1.0 / 3.0) * (-x * 0.25 + 1.0) + 1.0) + 1.0),
+            x => -(-x).exp() + 1.0,
+        };
+        (integrity * share, spent.value().abs() < 0.8 && loss.value() < 0.5)
     }
 
     /// The time to rupture under a true stress that stays.

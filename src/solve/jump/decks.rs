@@ -2,19 +2,10 @@
 
 use std::ops::RangeInclusive;
 
+use crate::deck::requests::{REQUESTS, is_only_request};
 use crate::input::keywords::{Deck, Keyword};
 use crate::input::vocabulary::is_among;
 use crate::input::{Error, Result};
-
-/// The requests for output. A step's first of a kind replaces all earlier ones of that kind.
-const REQUESTS: [&str; 6] = [
-    "NODEPRINT",
-    "ELPRINT",
-    "CONTACTPRINT",
-    "SECTIONPRINT FACEPRINT",
-    "NODEFILE NODEOUTPUT",
-    "ELFILE ELEMENTOUTPUT CONTACTFILE CONTACTOUTPUT",
-];
 
 /// What belongs to the model even if it stands in a step.
 const ANYWHERE: &str = "AMPLITUDE TIMEPOINTS NSET ELSET SURFACE";
@@ -32,10 +23,6 @@ pub(super) enum Output<'a> {
     Watched(&'a [u32], u64),
     /// What the deck asks for.
     Own,
-}
-
-fn is_request(keyword: &Keyword) -> bool {
-    REQUESTS.iter().any(|kind| is_among(&keyword.name, kind))
 }
 
 impl Decks {
@@ -97,8 +84,7 @@ impl Decks {
                     text.extend(self.inherited().map(|request| deck.copy(request)));
                     false
                 }
-                // Time points are ends of increments too, so such a request is a part of the analysis.
-                (_, Output::Watched(..)) => is_request(keyword) && keyword.place("TIMEPOINTS").is_none(),
+                (_, Output::Watched(..)) => is_only_request(keyword),
                 _ => false,
             };
             if !is_left_out {

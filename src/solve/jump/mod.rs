@@ -1,7 +1,6 @@
 //! Takes a model through many cycles in CalculiX, by [jumping](crate::driver::Jumps) over most of them.
 
 mod decks;
-mod runs;
 
 use std::collections::BTreeMap;
 use std::fs::{self, File};
@@ -13,9 +12,9 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use decks::{Decks, Output};
-use runs::Runs;
 
 use super::restart::Restart;
+use super::runs::Runs;
 use super::{Calculix, in_file};
 use crate::driver::Jumps;
 use crate::driver::jump::Scheme;
@@ -86,11 +85,12 @@ impl Jump {
         Jumps::check(tolerance)?;
         let decks = Decks::new(Deck::open(deck, true)?, steps)?;
         let (model, work) = (Model::new(&decks.deck)?, folder.join("work"));
-        if !work.join("lock").exists()
-            && folder
-                .read_dir()
-                .is_ok_and(|mut entries| entries.any(|entry| entry.is_ok_and(|entry| entry.path() != work)))
-        {
+        let names = |folder: &Path| folder.read_dir().into_iter().flatten().flatten().map(|entry| entry.file_name());
+        let has_lock = work.join("lock").metadata().is_ok_and(|lock| lock.len() == 0);
+        // Results come only after a checkpoint.
+        let is_own = has_lock && work.join("checkpoint").exists()
+            || names(folder).all(|name| name == "work") && (has_lock || names(&work).next().is_none());
+        if !is_own {
             return Err(Error::new("the folder is not empty, and holds no earlier run")
                 .in_file(folder.display())
                 .help("choose another"));

@@ -1,27 +1,32 @@
 //! CalculiX, which copies Abaqus' call, but numbers its procedures otherwise and keeps to Green's strain.
 
+mod opening;
+mod thermal;
+
 use std::ffi::{OsStr, OsString};
 use std::fs::File;
 use std::io::{Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
-use super::arguments::Arguments;
-use super::job_input::{self, JobInput, after};
-use super::pointers::{input, optional};
-use super::serve::{Host, Situation};
-use super::steering::{Leeway, Refusal};
+use crate::host::arguments::Arguments;
+use crate::host::job_input::{self, JobInput, after};
+use crate::host::pointers::{input, optional};
+use crate::host::serve::{Host, Situation};
+use crate::host::steering::{Leeway, Refusal};
 use crate::material::{Memory, Props};
 use crate::number::peak;
 use crate::point::call::Context;
 use crate::point::fault::warn;
 use crate::point::finite_strain::{Finite, Stretch};
 use crate::point::path_error::PathError;
-use crate::point::{Answer, Call, Element, Fault};
-use crate::tensor::{PAIRS, Sym};
+use crate::point::{Answer, Call, Element, Fault, Want};
+use crate::tensor::Sym;
 
 pub(super) struct Calculix;
 
+const VISCO: i32 = -1;
+const STATIC: i32 = 1;
 const FREQUENCY: i32 = 2;
 const BUCKLING: i32 = 3;
 const DYNAMIC: i32 = 4;
@@ -39,6 +44,12 @@ pub(super) unsafe fn is_calling(arguments: &Arguments<i32>) -> bool {
 unsafe fn name_begins(arguments: &Arguments<i32>, prefix: &[u8]) -> bool {
     !arguments.cmname.is_null()
         && prefix.iter().enumerate().all(|(i, &byte)| unsafe { *arguments.cmname.add(i) } as u8 == byte)
+}
+
+/// Whether no time has passed in this step.
+#[inline(always)]
+unsafe fn is_opening(arguments: &Arguments<i32>) -> bool {
+    unsafe { optional(arguments.time) }.is_some_and(|time| time <= 0.0)
 }
 
 fn job() -> Option<PathBuf> {
@@ -80,7 +91,7 @@ impl Host for Calculix {
                 is_elastic,
                 turns,
                 context: Context { is_new_load, ..Context::UNCOUPLED },
-                is_special: step.nlgeom,
+                is_special: step.nlgeom || is_opening(arguments),
             })
         }
     }
@@ -101,14 +112,67 @@ impl Host for Calculix {
         if Props::mention_temperature(call.props) && !has_temperature(call) {
             call.temperature = [f64::NAN; 2];
         }
-        if !unsafe { arguments.step() }.nlgeom || call.element != Element::SOLID {
-            return call.serve(context, statev, answer);
+        match unsafe { is_opening(arguments) } && call.element == Element::SOLID {
+            true => unsafe { open_step(arguments, call, context, statev, answer) },
+            false => unsafe { cross(arguments, arguments.stran, call, context, statev, answer) },
         }
-        let green = Element::SOLID.expand(unsafe { input("STRAN", arguments.stran, 6) }?);
-        let gradient = unsafe { optional(arguments.dfgrd0.cast()) };
-        let finite = Finite::new(call, green, |start| start_stress(call, statev, start, gradient))?;
-        *call = finite.law;
-        finite.serve(context, statev, answer)
+    }
+}
+
+/// Crosses an increment that starts from the strain `stran`.
+#[inline(always)]
+unsafe fn cross(
+    arguments: &Arguments<i32>,
+    stran: *const f64,
+    call: &mut Call,
+    context: Context,
+    statev: &mut [f64],
+    answer: &mut Answer,
+) -> Result<PathError, Fault> {
+    if !unsafe { arguments.step() }.nlgeom || call.element != Element::SOLID {
+        return call.serve(context, statev, answer);
+    }
+    let green = Element::SOLID.expand(unsafe { input("STRAN", stran, 6) }?);
+    let gradient = unsafe { optional(arguments.dfgrd0.cast()) };
+    let finite = Finite::new(call, green, |start| start_stress(call, statev, (green, start), gradient))?;
+    *call = finite.law;
+    finite.serve(context, statev, answer)
+}
+
+/// The same for the first increment of a step.
+#[cold]
+unsafe fn open_step(
+    arguments: &Arguments<i32>,
+    call: &mut Call,
+    context: Context,
+    statev: &mut [f64],
+    answer: &mut Answer,
+) -> Result<PathError, Fault> {
+    unsafe {
+        let (step, mut stran) = (arguments.step(), optional(arguments.stran.cast()).unwrap_or([0.0; 6]));
+        if let (Some(start), Some(end), Some(&[p, ref inelastic @ ..])) =
+            (optional(arguments.dfgrd0.cast()), optional(arguments.dfgrd1.cast()), statev.first_chunk::<7>())
+            && !step.perturbation
+            && opening::has_new_origin(call, stran, p, [start, end], step.nlgeom)
+        {
+            // As in its own laws, the point keeps the inelastic strain that it has.
+            call.stress = opening::hooke(call, inelastic.map(|x| -x), statev)?.stress;
+            call.strain = (Sym(call.strain) + Sym(std::mem::take(&mut stran))).0;
+        }
+        let time = arguments.time(Calculix::TOTAL_TIME);
+        let late = opening::late_age(call, statev, time).filter(|_| call.want != Want::Elastic);
+        let age = late.map(|place| (place, std::mem::replace(&mut statev[place], time)));
+        let [number, element, point] =
+            [arguments.jstep, arguments.noel, arguments.npt].map(|one| arguments.integer(one));
+        let is_trial = matches!(step.procedure, STATIC | VISCO)
+            && job_input().is_some()
+            && opening::is_trial((number, call.duration), (element, point));
+        let crossed = cross(arguments, stran.as_ptr(), call, context, statev, answer);
+        let error = crossed.inspect_err(|_| age.into_iter().for_each(|(place, age)| statev[place] = age))?;
+        if is_trial && !step.nlgeom && call.strain != [0.0; 6] {
+            answer.tangent = opening::hooke(call, [0.0; 6], statev)?.tangent;
+        }
+        Ok(if is_trial { PathError::default() } else { error })
     }
 }
 
@@ -118,9 +182,14 @@ fn has_temperature(call: &Call) -> bool {
     job_input().map_or_else(|| call.temperature[1] != 0.0 || fits_zero(), |input| input.has_temperature)
 }
 
-/// The law's stress at the start. CalculiX multiplies each answer by the thermal stretch, and then
+/// The law's stress at the start. CalculiX may multiply each answer by the thermal stretch, and then
 /// hands it back as the next start.
-fn start_stress(call: &Call, statev: &[f64], start: &Stretch, gradient: Option<[[f64; 3]; 3]>) -> Sym {
+fn start_stress(
+    call: &Call,
+    statev: &[f64],
+    (green, start): ([f64; 6], &Stretch),
+    gradient: Option<thermal::Gradient>,
+) -> Sym {
     let given = start.law_stress(call.stress);
     // Before any strain, or far from the last one, it is a stress that the user or the host has set.
     if start.squares() == [1.0; 3] || call.stress == [0.0; 6] {
@@ -128,20 +197,14 @@ fn start_stress(call: &Call, statev: &[f64], start: &Stretch, gradient: Option<[
     }
     let last = Memory::of(call.props, statev).map(|memory| Sym(memory.stress));
     last.filter(|&last| peak(&(given - last).0) < 0.2 * peak(&last.0)).unwrap_or_else(|| {
-        let stretch = gradient.and_then(|gradient| thermal_stretch(start, &gradient));
-        if stretch.is_none() && last.is_none() && call.temperature[1] != 0.0 {
-            let text = "under NLGEOM, thermal strain that is not isotropic, or that meets an initial strain, makes \
-                        the stress of a card of layout 1 drift: write the card again";
+        let factors = gradient.map(|gradient| thermal::stress_factors(&Sym::from_engineering(green), &gradient, true, 1e-11));
+        let [earlier, later] = factors.unwrap_or_default();
+        let is_in_doubt = earlier.zip(later).map_or(earlier.or(later).is_none(), |(a, b)| (a - b).abs() > 1e-6 && peak(&green) > 1e-9);
+        if is_in_doubt && last.is_none() && call.temperature[1] != 0.0 {
+            let text = "under NLGEOM, thermal strain that is not isotropic, or that meets an initial strain or a purely \
+                        hydrostatic stress, may make the stress of a card of layout 1 drift: write the card again";
             warn("drift", text);
         }
-        given * stretch.unwrap_or(1.0).recip()
+        given * later.or(earlier).unwrap_or(1.0).recip()
     })
-}
-
-/// The factor between the whole deformation, whose `gradient` is given by columns, and the `mechanical` one.
-fn thermal_stretch(mechanical: &Stretch, gradient: &[[f64; 3]; 3]) -> Option<f64> {
-    let cauchy_green = Sym(PAIRS.map(|(i, j)| (0..3).map(|k| gradient[i][k] * gradient[j][k]).sum()));
-    let whole = Stretch::new((cauchy_green.plus_identity(-1.0) * 0.5).engineering()).ok()?.squares();
-    let [low, middle, high] = [0, 1, 2].map(|i| whole[i] / mechanical.squares()[i]);
-    (peak(&[low - middle, high - middle]) < 1e-9).then(|| middle.sqrt())
 }

@@ -1,0 +1,120 @@
+//! Where CalculiX does other than its deck says, or than it lets a card do.
+
+use super::block::{Block, Curve, Tabulated};
+use super::native::{Native, Remarks};
+use crate::input::keywords::{FIELD_WIDTH, Keyword, number};
+use crate::material::hardening::interpolated;
+
+/// The most rows that it keeps of a hardening curve.
+const MOST_ROWS: usize = 200;
+
+/// It keeps the constants of creep only at the temperatures of `*ELASTIC`.
+pub(super) fn at_elastic_rows(
+    creep: Tabulated<Vec<f64>>,
+    elastic: &Tabulated<Vec<f64>>,
+    remarks: &mut Remarks,
+) -> Tabulated<Vec<f64>> {
+    if creep.0.len() == 1 || creep.temperatures().eq(elastic.temperatures()) {
+        return creep;
+    }
+    let kept = Tabulated(elastic.0.iter().map(|row| (row.0, creep.all_at(row.0))).collect());
+    if creep.0.iter().any(|(t, own)| kept.all_at(*t).iter().zip(own).any(|(a, b)| (a - b).abs() > 1e-6 * b.abs())) {
+        remarks.doubt(
+            "CalculiX keeps *CREEP only at the temperatures of *ELASTIC, and so does the card. The rates then differ \
+             from the deck's: give *ELASTIC a row at each temperature of *CREEP",
+        );
+    }
+    kept
+}
+
+/// It thins out a long curve, and cuts two curves short to mix them.
+pub(super) fn as_calculix_keeps(mut curves: Tabulated<Curve>, remarks: &mut Remarks) -> Tabulated<Curve> {
+    let ends = |curve: &Curve| [curve[0].0, curve[curve.len() - 1].0];
+    for pair in curves.0.windows(2) {
+        let (a, b) = (&pair[0].1, &pair[1].1);
+        let common = [ends(a)[0].max(ends(b)[0]), ends(a)[1].min(ends(b)[1])];
+        let is_cut =
+            |curve: &Curve| (0..2).any(|i| interpolated(curve, common[i]) != interpolated(curve, ends(curve)[i]));
+        if is_cut(a) || is_cut(b) {
+            remarks.doubt(format!(
+                "between two temperatures CalculiX's curve ends where the shorter one does, at p = {}. The card's goes \
+                 on, so the runs will differ beyond that",
+                common[1]
+            ));
+        }
+        if Tabulated(pair.to_vec()).curve_at(pair[0].0).len() > MOST_ROWS {
+            remarks.doubt(
+                "CalculiX thins out its curves to 200 equal rows, and the card does not, so the runs will differ",
+            );
+        }
+    }
+    if let [(_, curve)] = &mut curves.0[..]
+        && curve.len() > MOST_ROWS
+    {
+        let [first, last] = ends(curve);
+        let strains = (0..MOST_ROWS).map(|row| first + (last - first) * row as f64 / (MOST_ROWS - 1) as f64);
+        *curve = strains.map(|p| (p, interpolated(curve, p))).collect();
+        remarks.note("CalculiX thins out its table to 200 equally spaced rows, and so does the card");
+    }
+    curves
+}
+
+impl Block<'_> {
+    /// Tells of numbers that CalculiX reads as others.
+    pub(super) fn note_long_fields(&self, remarks: &mut Remarks) {
+        let deck = self.deck;
+        let lines = self
+            .mechanical()
+            .chain(self.changes())
+            .filter(|_| deck.is_calculix)
+            .flat_map(|keyword| deck.lines(keyword));
+        let mut cut = lines.filter_map(|(span, line)| {
+            let fields = line.split(',').map(str::trim).filter(|field| field.len() > FIELD_WIDTH);
+            let mut read = fields.filter_map(|field| Some((number(field)?, deck.number(field)?)));
+            read.find(|(meant, read)| (meant - read).abs() > 1e-9 * meant.abs()).map(|pair| (span.line, pair))
+        });
+        if let Some((line, (meant, read))) = cut.next() {
+            remarks.doubt(format!(
+                "CalculiX reads 20 characters of a number, so in line {line} it takes {meant:e} for {read:e}, and so does the card"
+            ));
+        }
+    }
+
+    /// Tells what its own material would do in this deck, and a card does not.
+    pub(super) fn doubt_calculix(&self, native: &Native, remarks: &mut Remarks) {
+        let deck = self.deck;
+        let is_large = |step: &Keyword| deck.word(step, "NLGEOM").is_some_and(|value| !value.starts_with("NO"));
+        if deck.named("STEP").any(is_large) {
+            remarks.doubt(
+                "under NLGEOM CalculiX's own law has another theory of large strain, so the runs will differ by about as \
+                 many per cent as the strain has",
+            );
+        }
+        let is_kinematic = native.plastic.as_ref().is_some_and(|plastic| !plastic.backs.0[0].1.is_empty());
+        if is_kinematic && deck.named("STEP").next().is_some_and(|step| !is_large(step)) {
+            remarks.doubt("without NLGEOM, CalculiX's own kinematic hardening has a wrong sign, so the results will differ from it");
+        }
+        let resets = |keyword: &Keyword| keyword.place("TIMERESET").or(keyword.place("TOTALTIMEATSTART")).is_some();
+        if native.creep().is_some_and(|rows| rows.0.iter().any(|row| row.1[2] != 0.0))
+            && deck.keywords.iter().any(resets)
+        {
+            remarks.doubt("its time hardening does not follow a total time that is set back, so the runs may differ");
+        }
+        let starts_with = |kind| deck.named("INITIALCONDITIONS").any(|keyword| deck.says(keyword, "TYPE", kind));
+        if starts_with("STRESS") && native.elastic.0.len() > 1 && deck.has_temperature() {
+            remarks.doubt("its initial stress follows E as the temperature changes, and CalculiX's does not, so the runs may differ");
+        }
+        if starts_with("STRESS") && deck.named("STEP").any(|step| step.place("PERTURBATION").is_some()) {
+            remarks.doubt("CalculiX drops an initial stress at a perturbation step, and the card does not, so the runs will differ");
+        }
+        let is_directed = self
+            .find("EXPANSION")
+            .and_then(|keyword| deck.word(keyword, "TYPE"))
+            .is_some_and(|kind| !kind.starts_with("ISO"));
+        if is_directed && deck.named("MODELCHANGE").any(|change| change.place("ADD").is_some()) {
+            remarks.doubt(
+                "with an expansion that is not isotropic, an element that is added again may keep its old stress",
+            );
+        }
+    }
+}
