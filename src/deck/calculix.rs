@@ -107,6 +107,19 @@ impl Block<'_> {
         if starts_with("STRESS") && deck.named("STEP").any(|step| step.place("PERTURBATION").is_some()) {
             remarks.doubt("CalculiX drops an initial stress at a perturbation step, and the card does not, so the runs will differ");
         }
+        let steps = deck.steps();
+        if starts_with("STRESS") && steps.first().is_some_and(|step| step.procedure.name == "DYNAMIC") {
+            remarks.doubt(
+                "a card does not get all of an initial stress if the first step is dynamic, so the runs will differ",
+            );
+        }
+        if let Some(step) = steps.iter().find(|step| native.plastic.is_some() && step.is_sudden(deck)) {
+            remarks.doubt(format!(
+                "the step in line {} applies its loads at once. CalculiX's own law crosses that in one stride, however short \
+                 the increments, and the card does not, so the runs may differ: give the step AMPLITUDE=RAMP",
+                step.head.head.line
+            ));
+        }
         let is_directed = self
             .find("EXPANSION")
             .and_then(|keyword| deck.word(keyword, "TYPE"))

@@ -52,6 +52,15 @@ impl Deck {
 }
 
 impl<'a> Step<'a> {
+    /// Whether CalculiX applies one of its loads at once.
+    pub fn is_sudden(&self, deck: &Deck) -> bool {
+        let is_steady = self.procedure.name == "STATIC" || self.procedure.place("STEADYSTATE").is_some();
+        let is_load = |one: &Keyword| is_among(&one.name, "BOUNDARY CLOAD DLOAD DSLOAD TEMPERATURE");
+        deck.word(self.head, "AMPLITUDE").map_or(!is_steady, |shape| shape.starts_with("STEP"))
+            && !deck.is_explicit()
+            && self.keywords.iter().any(|one| is_load(one) && one.place("AMPLITUDE").is_none())
+    }
+
     fn new(deck: &Deck, keywords: &'a [Keyword]) -> Option<Self> {
         let procedure = keywords.iter().find(|keyword| keyword.is(Role::General))?;
         let period = deck.lines(procedure).next().and_then(|(_, line)| deck.number(line.split(',').nth(1)?));

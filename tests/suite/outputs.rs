@@ -43,7 +43,8 @@ fn keeps_every_file(earlier: &[&str], line: &str) {
         succeeded(run(line));
     }
     let (mut written, test) = (files_in(folder.path()), b"Zeit;Kraft\n0;0\n1;4,5\n");
-    written.retain(|path| !before.contains(path));
+    let is_solver_s_scratch = |path: &PathBuf| path.ends_with("spooles.out") || path.ends_with("job.12d");
+    written.retain(|path| !before.contains(path) && !is_solver_s_scratch(path));
     assert!(!written.is_empty(), "{line}");
     for path in written {
         let own = fs::read(&path).unwrap_or_default();
@@ -88,7 +89,10 @@ fn an_input_is_not_replaced_even_by_its_own_kind() {
     let folder = folder_with(&[("m.toml", &material("bs11").to_toml())]);
     succeeded(flowrule(folder.path(), &["examples", "."]));
     succeeded(flowrule(folder.path(), &["run", "m.toml", "tension.toml", "-o", "rows.csv"]));
-    for line in ["run m.toml rows.csv -o ./rows.csv", "fit simulated-cycles.csv --start m.toml -o m.toml"] {
+    for line in [
+        "run m.toml rows.csv -o ./rows.csv",
+        "fit simulated-cycles.csv --model abdelkarim-ohno --start m.toml -o m.toml",
+    ] {
         let said = failed(flowrule(folder.path(), &line.split(' ').collect::<Vec<_>>()));
         assert!(said.contains("also an input"), "{line}: {said}");
     }

@@ -161,6 +161,7 @@ impl Random {
                 .for_each(|i| writeln!(deck, "{}, {}, {values}", 1 + i / points, 1 + i % points).unwrap());
         }
         deck += "*AMPLITUDE, NAME=WAVE\n0., 0., 0.25, 1., 0.75, -0.5, 1., 0.5\n";
+        deck += "*TIME POINTS, NAME=CORNERS\n0.25, 0.75, 1.\n";
 
         let (is_forced, is_large, mut is_removed) = (self.chance(0.3), self.chance(0.12), false);
         let force = if is_solid {
@@ -170,7 +171,7 @@ impl Random {
         } else {
             0.4
         } / on(0, 4).count() as f64;
-        let last = self.0.usize(..4);
+        let (last, mut has_wave) = (self.0.usize(..4), false);
         for step in 0..=last {
             let thermal = ["HEAT TRANSFER", "COUPLED TEMPERATURE-DISPLACEMENT", "UNCOUPLED TEMPERATURE-DISPLACEMENT"];
             let procedure = match self.0.usize(..20) {
@@ -190,7 +191,7 @@ impl Random {
             let steady = if is_thermal && self.chance(0.3) { ", STEADY STATE" } else { "" };
             let (large, longest) = (if is_large { ", NLGEOM" } else { "" }, period / f64::from(increments));
             // Outside *STATIC a load comes at once by default, and CalculiX's own law often dies of that.
-            let ramp = if procedure == "DYNAMIC" || self.chance(0.8) { ", AMPLITUDE=RAMP" } else { "" };
+            let ramp = if procedure == "DYNAMIC" || self.chance(0.9) { ", AMPLITUDE=RAMP" } else { "" };
             writeln!(
                 deck,
                 "*STEP, INC=100000{large}{ramp}\n*{procedure}{steady}\n{longest:e}, {period}, 1.e-7, {longest:e}"
@@ -203,7 +204,8 @@ impl Random {
                 writeln!(deck, "*MODEL CHANGE, TYPE=ELEMENT, {change}\nTWIN").unwrap();
                 is_removed = !is_removed;
             }
-            let wave = if self.chance(0.15) { ", AMPLITUDE=WAVE" } else { "" };
+            // In a later step it would begin with a jump, where shorter increments do not make the solver's own law converge.
+            let wave = if step == 0 && self.chance(0.25) { ", AMPLITUDE=WAVE" } else { "" };
             if procedure != thermal[0] && (step == 0 || self.chance(0.8)) {
                 let level = self.uniform(0.4, 1.0) * self.pick(&[1.0, -1.0]);
                 match is_forced {
@@ -225,7 +227,10 @@ impl Random {
                 false => {}
             }
             if procedure != thermal[0] {
-                deck += "*NODE PRINT, NSET=NODES, FREQUENCY=100000\nU\n*EL PRINT, ELSET=ALL\nS\n";
+                // An amplitude holds until its load is given again, and increments would cut its corners.
+                has_wave |= !wave.is_empty();
+                let when = if has_wave { "TIME POINTS=CORNERS" } else { "FREQUENCY=100000" };
+                writeln!(deck, "*NODE PRINT, NSET=NODES, {when}\nU\n*EL PRINT, ELSET=ALL\nS").unwrap();
                 deck += if self.chance(0.3) { "*EL FILE\nS, PEEQ\n" } else { "" };
             }
             deck += "*END STEP\n";

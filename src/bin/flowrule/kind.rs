@@ -21,7 +21,7 @@ pub enum Kind {
     /// One with flowrule cards.
     Deck,
     Library,
-    /// CalculiX's `.dat`, `.frd` or log.
+    /// CalculiX's results, status or log.
     SolverOutput,
     /// Any other is of the kind of those that begin alike.
     Beginning(String),
@@ -89,6 +89,7 @@ impl Kind {
             }
             () if begins("    1C")
                 || begins("flowrule solve")
+                || begins("SUMMARY OF")
                 || begins(" ") && (has(" and time ") || has(" O U T P U T") || has("S T E P")) =>
             {
                 Kind::SolverOutput

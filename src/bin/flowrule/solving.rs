@@ -36,7 +36,9 @@ pub fn solve(args: &args::Solve) -> Result<()> {
         return Err(Error::new("there is no such deck").in_file(args.deck.display()));
     }
     let (folder, mut outputs) = (folder_for(&deck, &args.output), Outputs::beside([deck.as_path()]));
-    ["dat", "frd"].iter().try_for_each(|ending| outputs.allow(&deck.with_extension(ending), &Kind::SolverOutput))?;
+    ["dat", "frd", "sta", "cvg"]
+        .iter()
+        .try_for_each(|ending| outputs.allow(&deck.with_extension(ending), &Kind::SolverOutput))?;
     allow_results(&outputs, &folder)?;
     Outputs::make(&folder)?;
     let mut log = outputs.open(&folder.join("solver.log"), &Kind::SolverOutput)?;

@@ -156,8 +156,8 @@ unsafe fn open_step(
             && opening::has_new_origin(call, stran, p, [start, end], step.nlgeom)
         {
             // As in its own laws, the point keeps the inelastic strain that it has.
-            call.stress = opening::hooke(call, inelastic.map(|x| -x), statev)?.stress;
-            call.strain = (Sym(call.strain) + Sym(std::mem::take(&mut stran))).0;
+            call.stress = [0.0; 6];
+            call.strain = (Sym(call.strain) + Sym(std::mem::take(&mut stran)) - Sym(*inelastic)).0;
         }
         let time = arguments.time(Calculix::TOTAL_TIME);
         let late = opening::late_age(call, statev, time).filter(|_| call.want != Want::Elastic);
@@ -170,7 +170,7 @@ unsafe fn open_step(
         let crossed = cross(arguments, stran.as_ptr(), call, context, statev, answer);
         let error = crossed.inspect_err(|_| age.into_iter().for_each(|(place, age)| statev[place] = age))?;
         if is_trial && !step.nlgeom && call.strain != [0.0; 6] {
-            answer.tangent = opening::hooke(call, [0.0; 6], statev)?.tangent;
+            answer.tangent = opening::elastic(call, statev)?.tangent;
         }
         Ok(if is_trial { PathError::default() } else { error })
     }
