@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import datetime
 import numbers
+import operator
 from typing import Any
 
 import numpy as np
 
 
 def is_missing(value: Any) -> bool:
-    """None, NaN, NaT, a masked entry, or pandas' NA, which is neither equal nor unequal to itself."""
-    return value is None or value is np.ma.masked or not isinstance(value == value, (bool, np.bool_)) or value != value
+    """None, NaN and NaT; and a masked entry and pandas' NA, which are neither equal nor unequal to themselves."""
+    is_itself = operator.eq(value, value)
+    return value is None or not isinstance(is_itself, (bool, np.bool_)) or not is_itself
 
 
 def seconds(value: Any) -> Any:

@@ -11,8 +11,8 @@ use crate::input::{Error, Result};
 use crate::material::Material;
 use crate::results::files::{Kind, read_dat};
 
-/// So many that a restart file with them cannot be taken for one without.
-const VARIABLES: u64 = 2000;
+/// So many that a restart file with them cannot be taken for one without, which has 24 kB.
+const VARIABLES: u64 = 20_000;
 
 /// A tetrahedron whose stress lies on the hardening table: 200 + 1e4 p, at a strain of 0.0115 = 300 / 2e5 + 0.01.
 const JOB: &str = "*NODE\n1, 0, 0, 0\n2, 1, 0, 0\n3, 0, 1, 0\n4, 0, 0, 1\n*ELEMENT, TYPE=C3D4, ELSET=E\n1, 1, 2, 3, 4\n\

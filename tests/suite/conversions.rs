@@ -29,7 +29,7 @@ fn each_kind_of_deck_gives_what_the_solver_s_own_material_does() {
         (0..500).map(|row| format!("{}, {}\n", 200 + 9 * row.min(9) + row / 9, f64::from(row * row) * 1e-6)).collect();
     let heated = "*INITIAL CONDITIONS, TYPE=TEMPERATURE\nNODES, 20.\n";
     let wait = "*STEP\n*HEAT TRANSFER\n50., 100.\n*BOUNDARY\nTOP, 11, 11, 20.\n*END STEP\n";
-    let modes = "*STEP, PERTURBATION\n*FREQUENCY\n2\n*END STEP\n";
+    let modes = "*STEP, PERTURBATION\n*FREQUENCY\n1\n*END STEP\n";
     let twin = "*ELEMENT, TYPE=C3D8, ELSET=TWIN\n2, 1, 2, 4, 3, 5, 6, 8, 7\n*ELSET, ELSET=ALL\nTWIN\n*MATERIAL";
     let change = |how: &str, strain| pull("STATIC", strain, &format!("*MODEL CHANGE, TYPE=ELEMENT, {how}\nTWIN\n"));
     let changes = pull("STATIC", 3e-3, "") + &change("REMOVE", 2e-3) + &change("ADD=STRAIN FREE", 2.1e-3);
