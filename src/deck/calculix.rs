@@ -2,7 +2,8 @@
 
 use super::block::{Block, Curve, Tabulated};
 use super::native::{Native, Remarks};
-use crate::input::keywords::{FIELD_WIDTH, Keyword, number};
+use crate::input::keywords::{FIELD_WIDTH, Keyword, number, squeezed};
+use crate::input::vocabulary::is_among;
 use crate::material::hardening::interpolated;
 
 /// The most rows that it keeps of a hardening curve.
@@ -54,7 +55,10 @@ pub(super) fn as_calculix_keeps(mut curves: Tabulated<Curve>, remarks: &mut Rema
         let [first, last] = ends(curve);
         let strains = (0..MOST_ROWS).map(|row| first + (last - first) * row as f64 / (MOST_ROWS - 1) as f64);
         *curve = strains.map(|p| (p, interpolated(curve, p))).collect();
-        remarks.note("CalculiX thins out its table to 200 equally spaced rows, and so does the card");
+        remarks.doubt(
+            "CalculiX thins out its table to 200 equally spaced rows, and so does the card. Its own law can go far wrong \
+             with such a table, so the runs may differ",
+        );
     }
     curves
 }
@@ -84,14 +88,22 @@ impl Block<'_> {
     pub(super) fn doubt_calculix(&self, native: &Native, remarks: &mut Remarks) {
         let deck = self.deck;
         let is_large = |step: &Keyword| deck.word(step, "NLGEOM").is_some_and(|value| !value.starts_with("NO"));
-        if deck.named("STEP").any(is_large) {
+        // These turn NLGEOM on for the whole model.
+        let implies = |one: &Keyword| match one.name.as_str() {
+            "MPC" => deck.lines(one).any(|line| {
+                ["PLANE", "STRAIGHT", "BEAM", "DIST"].iter().any(|kind| squeezed(&line.1).starts_with(kind))
+            }),
+            name => is_among(name, "HYPERELASTIC HYPERFOAM DEFORMATIONPLASTICITY"),
+        };
+        let is_implied = deck.keywords.iter().any(implies);
+        if is_implied || deck.named("STEP").any(is_large) {
             remarks.doubt(
                 "under NLGEOM CalculiX's own law has another theory of large strain, so the runs will differ by about as \
                  many per cent as the strain has",
             );
         }
         let is_kinematic = native.plastic.as_ref().is_some_and(|plastic| !plastic.backs.0[0].1.is_empty());
-        if is_kinematic && deck.named("STEP").next().is_some_and(|step| !is_large(step)) {
+        if is_kinematic && !is_implied && deck.named("STEP").next().is_some_and(|step| !is_large(step)) {
             remarks.doubt("without NLGEOM, CalculiX's own kinematic hardening has a wrong sign, so the results will differ from it");
         }
         let resets = |keyword: &Keyword| keyword.place("TIMERESET").or(keyword.place("TOTALTIMEATSTART")).is_some();
@@ -108,10 +120,8 @@ impl Block<'_> {
             remarks.doubt("CalculiX drops an initial stress at a perturbation step, and the card does not, so the runs will differ");
         }
         let steps = deck.steps();
-        if starts_with("STRESS") && steps.first().is_some_and(|step| step.procedure.name == "DYNAMIC") {
-            remarks.doubt(
-                "a card does not get all of an initial stress if the first step is dynamic, so the runs will differ",
-            );
+        if starts_with("STRESS") && steps.iter().any(|step| step.procedure.name == "DYNAMIC") {
+            remarks.doubt("a card does not get all of an initial stress in a dynamic step, so the runs will differ");
         }
         if let Some(step) = steps.iter().find(|step| native.plastic.is_some() && step.is_sudden(deck)) {
             remarks.doubt(format!(

@@ -229,6 +229,10 @@ impl<'a> Converter<'a> {
 
     fn convert(&mut self, block: &Block<'a>, replacement: Option<&Material>, remarks: &mut Remarks) -> Result<()> {
         let (deck, name) = (self.deck, squeezed(&block.name));
+        let first = deck.named("MATERIAL").find(|head| deck.word(head, "NAME").as_ref() == Some(&name));
+        if deck.is_calculix && first.is_some_and(|first| !std::ptr::eq(first, block.head)) {
+            return Err(deck.error(block.head, "an earlier material has the same name"));
+        }
         let layers = |section: &'a Keyword| {
             deck.lines(section).filter(|(_, line)| {
                 section.place("COMPOSITE").is_some() && line.split(',').nth(2).is_some_and(|own| squeezed(own) == name)

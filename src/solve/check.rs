@@ -8,8 +8,8 @@ use super::runs::Runs;
 use super::{Calculix, in_file};
 use crate::deck::elements::integers;
 use crate::deck::requests::is_only_request;
-use crate::input::keywords::Deck;
-use crate::input::vocabulary::Role;
+use crate::input::keywords::{Deck, squeezed};
+use crate::input::vocabulary::{Role, is_among};
 use crate::input::{Error, Result};
 use crate::number::peak;
 use crate::report::significant;
@@ -28,6 +28,10 @@ fn printing(deck: &Deck, steps: usize) -> String {
     let mut nodes: String = nodes.map(|node| format!("{node},\n")).collect();
     let sections = deck.keywords.iter().filter(|keyword| keyword.is(Role::Section));
     let sets: BTreeSet<String> = sections.filter_map(|section| deck.word(section, "ELSET")).collect();
+    // Later steps can have energies only if the first asks for them.
+    let mut requested = deck.keywords.iter().filter(|one| one.step == 1).flat_map(|one| deck.lines(one));
+    let has_energy =
+        requested.any(|line| line.1.split(',').any(|word| is_among(&squeezed(word), "ENER ELSE ELKE CELS")));
     let mut text = String::new();
     for step in deck.keywords.chunk_by(|a, b| a.step == b.step).filter(|step| step[0].step <= steps) {
         let is_general = step.iter().any(|keyword| keyword.is(Role::General));
@@ -44,7 +48,8 @@ fn printing(deck: &Deck, steps: usize) -> String {
                 text += &format!("*NSET, NSET=FLOWRULE-ALL\n{}", std::mem::take(&mut nodes));
             } else if keyword.name == "ENDSTEP" {
                 // A mode shape has any sign, so a step without time gets empty requests.
-                let [moved, stressed] = if is_general { ["U\n", "S\n"] } else { ["", ""] };
+                let [moved, stressed] =
+                    if is_general { ["U\n", if has_energy { "S, ENER\n" } else { "S\n" }] } else { ["", ""] };
                 text += &format!("*NODE PRINT, NSET=FLOWRULE-ALL{when}\n{moved}");
                 text.extend(sets.iter().map(|set| format!("*EL PRINT, ELSET={set}{when}\n{stressed}")));
             }
@@ -111,7 +116,7 @@ impl Calculix {
             (true, true) => "The two runs agree within 1 % at the end of each step that was run.",
             (false, _) => {
                 "The two runs differ by more than 1 %. Unless a material was replaced or a remark above explains that, the \
-                      original's increments may be too long: give its steps shorter ones, and check again."
+                      increments may be too long: give the steps shorter ones, and check again."
             }
         };
         Ok([verdict.into(), stresses.1, displacements.1, cost].into_iter().chain(runs.warnings.take()).collect())

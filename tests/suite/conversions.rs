@@ -33,7 +33,17 @@ fn each_kind_of_deck_gives_what_the_solver_s_own_material_does() {
     let twin = "*ELEMENT, TYPE=C3D8, ELSET=TWIN\n2, 1, 2, 4, 3, 5, 6, 8, 7\n*ELSET, ELSET=ALL\nTWIN\n*MATERIAL";
     let change = |how: &str, strain| pull("STATIC", strain, &format!("*MODEL CHANGE, TYPE=ELEMENT, {how}\nTWIN\n"));
     let changes = pull("STATIC", 3e-3, "") + &change("REMOVE", 2e-3) + &change("ADD=STRAIN FREE", 2.1e-3);
+    let force = |lines: &str, force: f64, more: &str| {
+        format!("*STEP, INC=1000\n{lines}\n*CLOAD\nTOP, 2, {force}\n{more}{PRINT}")
+    };
+    let preload = force("*STATIC\n0.1, 1.", 55.0, "*EL FILE\nENER\n");
     for (kind, deck) in [
+        ("dynamic after static", cube(TABLE, &(preload + &force("*DYNAMIC\n0.01, 0.2, 1e-7, 0.01", 55.0, "")))),
+        ("explicit", cube(TABLE, &force("*DYNAMIC, EXPLICIT\n1e-8, 2e-6", 12.5, ""))),
+        (
+            "two of one name",
+            cube(&format!("{TABLE}*MATERIAL, NAME=M\n*ELASTIC\n1e5, 0.3\n{TABLE}"), &pull("STATIC", 5e-3, "")),
+        ),
         (
             "initial strain",
             cube(TABLE, &format!("*INITIAL CONDITIONS, TYPE=PLASTIC STRAIN\n{strained}{}", pull("STATIC", 1e-5, ""))),
@@ -90,7 +100,7 @@ fn a_shell_in_reversed_bending_runs_to_the_solver_s_own_stresses() {
 #[ignore = "needs a CalculiX that loads libraries, in CCX"]
 fn the_check_finds_agreement_and_a_difference_that_is_known() {
     let perfect = "model = 'chaboche'\nE = 2e5\nnu = 0.3\nyield_stress = 150";
-    let steps = pull("STATIC", 5e-4, "") + &pull("STATIC", 5e-3, "");
+    let steps = pull("STATIC", 5e-4, "*EL FILE\nENER\n") + &pull("STATIC", 5e-3, "");
     let folder = folder_with(&[("a.inp", &cube("*PLASTIC\n200., 0.\n", &steps)), ("weak.toml", perfect)]);
     outside("CCX");
     let check = |more: &[&str]| {

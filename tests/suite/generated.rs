@@ -17,9 +17,10 @@ type Printed = [Vec<f64>; 3];
 /// None if the run died.
 pub fn solved(deck: &str) -> Option<Printed> {
     let folder = folder_with(&[("job.inp", deck)]);
-    // With its own law it can crawl for ever. These decks take under a second.
+    // With its own law it can crawl for ever. A deck of ten increments a step takes under a second.
+    let is_short = deck.contains("1.e-7, 1e-1\n") || deck.contains("1.e-7, 1e0\n");
     let mut ccx = std::process::Command::new("prlimit");
-    ccx.args(["--core=0", if deck.contains("FLOWRULE") { "--cpu=60" } else { "--cpu=4" }])
+    ccx.args(["--core=0", if is_short && !deck.contains("FLOWRULE") { "--cpu=4" } else { "--cpu=60" }])
         .arg(outside("CCX").get_program());
     let output = try_calculix(ccx, folder.path(), 1);
     let said = String::from_utf8_lossy(&output.stdout);
@@ -68,7 +69,7 @@ fn apart(own: &Printed, other: Option<Printed>) -> f64 {
 /// The solver's own law takes one step an increment, so a difference counts only if shorter increments leave it.
 fn compare(deck: &dyn Fn(u32) -> String, refines: bool) -> &'static str {
     let mut earlier: Option<[Printed; 2]> = None;
-    for increments in [10, 50, 250].into_iter().take(if refines { 3 } else { 1 }) {
+    for increments in [10, 50, 250, 1250].into_iter().take(if refines { 4 } else { 1 }) {
         let deck = deck(increments);
         let Some(own) = solved(&deck) else { return "dies with its own material" };
         let ours = solved(&converted(&deck).1);

@@ -85,6 +85,16 @@ fn nor_does_one_of_a_command_that_solves() {
 }
 
 #[test]
+fn a_drawing_is_no_plot_and_a_card_with_more_keywords_is_no_card() {
+    let card = succeeded(flowrule(&project(""), &["card", "bs11", "--host", "calculix"])) + "*EXPANSION\n1e-5\n";
+    let folder = folder_with(&[("d.svg", "<svg width=\"9\"><circle r=\"1\"/></svg>"), ("c.inp", &card)]);
+    succeeded(flowrule(folder.path(), &["examples", "."]));
+    for line in ["run bs11 tension.toml --plot d.svg", "card bs11 --host calculix -o c.inp"] {
+        assert!(failed(flowrule(folder.path(), &line.split(' ').collect::<Vec<_>>())).contains("not overwritten"));
+    }
+}
+
+#[test]
 fn an_input_is_not_replaced_even_by_its_own_kind() {
     let folder = folder_with(&[("m.toml", &material("bs11").to_toml())]);
     succeeded(flowrule(folder.path(), &["examples", "."]));

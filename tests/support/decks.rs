@@ -171,13 +171,12 @@ impl Random {
         } else {
             0.4
         } / on(0, 4).count() as f64;
-        let (last, mut has_wave) = (self.0.usize(..4), false);
+        let (last, mut has_wave) = (self.pick(&[0, 1, 1, 1, 2, 3]), false);
         for step in 0..=last {
             let thermal = ["HEAT TRANSFER", "COUPLED TEMPERATURE-DISPLACEMENT", "UNCOUPLED TEMPERATURE-DISPLACEMENT"];
             let procedure = match self.0.usize(..20) {
-                0..3 if step > 0 && step == last => self.pick(&["FREQUENCY", "FREQUENCY", "FREQUENCY", "BUCKLE"]),
-                // After another step, CalculiX wants energies that were not asked for.
-                1 | 2 if step == 0 => "DYNAMIC",
+                1..3 if step > 0 && step == last => self.pick(&["FREQUENCY", "FREQUENCY", "FREQUENCY", "BUCKLE"]),
+                0 | 1 => "DYNAMIC",
                 3..7 if is_heated && is_solid => self.pick(&thermal),
                 7..12 => "VISCO, CETOL=1.",
                 _ => "STATIC",
@@ -187,7 +186,10 @@ impl Random {
                 writeln!(deck, "*STEP, PERTURBATION\n*{procedure}\n2\n{load}*END STEP").unwrap();
                 continue;
             }
+            // In a later step an amplitude would begin with a jump, where shorter increments do not make the solver's own law converge.
+            let wave = if step == 0 && self.chance(0.2) { ", AMPLITUDE=WAVE" } else { "" };
             let (is_thermal, period) = (thermal.contains(&procedure), self.pick(&[1.0, 1.0, 10.0]));
+            let period = if wave.is_empty() { period } else { 1.0 };
             let steady = if is_thermal && self.chance(0.3) { ", STEADY STATE" } else { "" };
             let (large, longest) = (if is_large { ", NLGEOM" } else { "" }, period / f64::from(increments));
             // Outside *STATIC a load comes at once by default, and CalculiX's own law often dies of that.
@@ -204,8 +206,6 @@ impl Random {
                 writeln!(deck, "*MODEL CHANGE, TYPE=ELEMENT, {change}\nTWIN").unwrap();
                 is_removed = !is_removed;
             }
-            // In a later step it would begin with a jump, where shorter increments do not make the solver's own law converge.
-            let wave = if step == 0 && self.chance(0.25) { ", AMPLITUDE=WAVE" } else { "" };
             if procedure != thermal[0] && (step == 0 || self.chance(0.8)) {
                 let level = self.uniform(0.4, 1.0) * self.pick(&[1.0, -1.0]);
                 match is_forced {
@@ -233,6 +233,8 @@ impl Random {
                 writeln!(deck, "*NODE PRINT, NSET=NODES, {when}\nU\n*EL PRINT, ELSET=ALL\nS").unwrap();
                 deck += if self.chance(0.3) { "*EL FILE\nS, PEEQ\n" } else { "" };
             }
+            // A later dynamic step needs the energies from the start.
+            deck += if step == 0 && last > 0 && procedure != thermal[0] { "*EL FILE\nENER\n" } else { "" };
             deck += "*END STEP\n";
         }
         deck

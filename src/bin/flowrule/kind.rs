@@ -61,9 +61,10 @@ impl Kind {
             .trim_start_matches(['*', '#', '!'])
             .strip_prefix(" flowrule ")
             .is_some_and(|rest| rest.starts_with(char::is_numeric))
-            && ![&b"*NODE"[..], b"*STEP", b"*INCLUDE", b"DEBUT(", b"POURSUITE(", b"/PREP7", b"/SOLU"]
-                .into_iter()
-                .any(has_line);
+            && ![&b"DEBUT("[..], b"POURSUITE(", b"/PREP7", b"/SOLU"].into_iter().any(has_line)
+            && text.lines().filter(|line| line.starts_with('*')).all(|line| {
+                ["**", "*MATERIAL", "*USER MATERIAL", "*DEPVAR", "*DENSITY"].iter().any(|own| line.starts_with(own))
+            });
         match () {
             () if head.contains(&0) && holds(bytes, "flowrule_version") => Kind::Library,
             () if has_key("model")
@@ -79,7 +80,8 @@ impl Kind {
             () if (begins("element,point,") || begins("node,")) && first.contains(",ep11,") => Kind::Fields,
             () if begins("<") && has("<VTKFile") => Kind::Grid,
             () if begins("<") && text.to_lowercase().contains("<html") => Kind::Page,
-            () if begins("<") && has("<svg") => Kind::Plot,
+            // Every plot begins with its white ground.
+            () if begins("<svg width=") && has("\" opacity=\"1\" fill=\"#FFFFFF\" stroke=\"none\"/>") => Kind::Plot,
             () if begins("{") && has("\"series\"") => Kind::Findings,
             () if begins("{") && (has("\"nstatv\"") || has("\"UMAT_PARAMETERS\"")) || is_card => Kind::Card,
             () if has_line(b"*USER MATERIAL")
@@ -105,7 +107,7 @@ impl Kind {
             Kind::Rows => "the rows of a run",
             Kind::CyclesOfRun | Kind::CyclesOfModel => "flowrule's table of cycles",
             Kind::Fields | Kind::Grid => "flowrule's fields",
-            Kind::Plot => "a plot",
+            Kind::Plot => "a plot of flowrule's",
             Kind::Page => "a web page",
             Kind::Findings => "the findings of a fit",
             Kind::Card => "a card alone",

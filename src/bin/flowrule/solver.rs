@@ -97,7 +97,7 @@ pub fn convert(args: &args::Convert) -> Result<()> {
 
     let [from, folder] = [&args.deck, &args.output].map(|file| Path::new(".").join(file).with_file_name(""));
     let mut outputs = Outputs::beside(conversion.inputs());
-    // An earlier conversion that changed nothing has left a copy of the deck.
+    // An earlier conversion that changed nothing has left a copy of the deck. Any other deck without cards may be the user's own.
     let is_copy = args.output.metadata().is_ok_and(|file| file.is_file())
         && std::fs::read(&args.output).ok() == std::fs::read(&args.deck).ok();
     let kind = match conversion.has_changed() && !is_copy {

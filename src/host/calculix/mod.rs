@@ -91,7 +91,7 @@ impl Host for Calculix {
                 is_elastic,
                 turns,
                 context: Context { is_new_load, ..Context::UNCOUPLED },
-                is_special: step.nlgeom || is_opening(arguments),
+                is_special: step.nlgeom || step.procedure == DYNAMIC || is_opening(arguments),
             })
         }
     }
@@ -112,11 +112,38 @@ impl Host for Calculix {
         if Props::mention_temperature(call.props) && !has_temperature(call) {
             call.temperature = [f64::NAN; 2];
         }
+        unsafe { mend_dynamic_start(arguments, call, statev) }?;
         match unsafe { is_opening(arguments) } && call.element == Element::SOLID {
             true => unsafe { open_step(arguments, call, context, statev, answer) },
             false => unsafe { cross(arguments, arguments.stran, call, context, statev, answer) },
         }
     }
+}
+
+/// In a dynamic step, STRESS does not always belong to STRAN.
+#[inline(always)]
+unsafe fn mend_dynamic_start(arguments: &Arguments<i32>, call: &mut Call, statev: &mut [f64]) -> Result<(), Fault> {
+    let (step, [number, increment]) =
+        unsafe { (arguments.step(), [arguments.jstep, arguments.kinc].map(|one| arguments.integer(one))) };
+    if step.procedure != DYNAMIC || call.element != Element::SOLID {
+        return Ok(());
+    }
+    // The calls for the first acceleration start from no strain, but with the stress of the step before.
+    if increment == 0
+        && number > 1
+        && unsafe { optional(arguments.stran.cast()) } == Some([0.0; 6])
+        && let Some([_, inelastic @ ..]) = statev.first_chunk::<7>()
+    {
+        call.stress = opening::hooke(call, inelastic.map(|x| -x), statev)?.stress;
+    }
+    // An explicit step keeps the strain of its last call, and the stress of the one before.
+    if increment > 1
+        && !step.nlgeom
+        && let Some(last) = Memory::of(call.props, statev).filter(|last| last.duration > 0.0)
+    {
+        call.stress = last.stress;
+    }
+    Ok(())
 }
 
 /// Crosses an increment that starts from the strain `stran`.
@@ -170,7 +197,7 @@ unsafe fn open_step(
         let crossed = cross(arguments, stran.as_ptr(), call, context, statev, answer);
         let error = crossed.inspect_err(|_| age.into_iter().for_each(|(place, age)| statev[place] = age))?;
         if is_trial && !step.nlgeom && call.strain != [0.0; 6] {
-            answer.tangent = opening::elastic(call, statev)?.tangent;
+            answer.tangent = opening::hooke(call, [0.0; 6], statev)?.tangent;
         }
         Ok(if is_trial { PathError::default() } else { error })
     }

@@ -24,10 +24,10 @@ pub(super) fn is_trial(attempt: (i64, f64), point: (i64, i64)) -> bool {
     seen.1.insert(point)
 }
 
-/// The answer of Hooke's law alone.
-pub(super) fn elastic(call: &Call, statev: &mut [f64]) -> Result<Answer, Fault> {
+/// The response to `strain` by Hooke's law.
+pub(super) fn hooke(call: &Call, strain: [f64; 6], statev: &mut [f64]) -> Result<Answer, Fault> {
     let mut answer = Answer::default();
-    Call { stress: [0.0; 6], strain: [0.0; 6], want: Want::Elastic, ..*call }.run(statev, &mut answer).map(|()| answer)
+    Call { stress: [0.0; 6], strain, want: Want::Elastic, ..*call }.run(statev, &mut answer).map(|()| answer)
 }
 
 /// The place of the variable that time hardening goes by, if it is behind the total `time`. A step of heat
