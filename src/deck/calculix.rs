@@ -2,6 +2,7 @@
 
 use super::block::{Block, Curve, Tabulated};
 use super::native::{Native, Remarks};
+use super::phases::Step;
 use crate::input::keywords::{FIELD_WIDTH, Keyword, number, squeezed};
 use crate::input::vocabulary::is_among;
 use crate::material::hardening::interpolated;
@@ -122,6 +123,15 @@ impl Block<'_> {
         let steps = deck.steps();
         if starts_with("STRESS") && steps.iter().any(|step| step.procedure.name == "DYNAMIC") {
             remarks.doubt("a card does not get all of an initial stress in a dynamic step, so the runs will differ");
+        }
+        let drops =
+            |pair: &&[Step]| pair[0].creeps && !pair[1].creeps && native.plastic.is_some() && native.creep().is_some();
+        if let Some(pair) = steps.windows(2).find(drops) {
+            remarks.doubt(format!(
+                "the viscous stress that is left drops at once in the step in line {}. CalculiX's own law crosses that in one \
+                 stride and the card does not, so the runs may differ by some per cent, unless a hold has relaxed it",
+                pair[1].head.head.line
+            ));
         }
         if let Some(step) = steps.iter().find(|step| native.plastic.is_some() && step.is_sudden(deck)) {
             remarks.doubt(format!(

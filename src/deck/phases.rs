@@ -21,7 +21,7 @@ pub(super) struct Step<'a> {
     pub keywords: &'a [Keyword],
     pub period: f64,
     /// Whether the solver's own creep acts in it.
-    creeps: bool,
+    pub creeps: bool,
 }
 
 impl Deck {

@@ -26,6 +26,7 @@ pub use owned::Material;
 pub(crate) use props::{CARD_VERSION, is_known};
 pub use props::{HEADER, LAYOUT_VERSION, Props};
 pub use settings::Settings;
+#[cfg(feature = "cli")]
 pub(crate) use settings::check_increment_tolerance;
 pub use statev::{MAX_STATEV, StateLayout};
 pub use temperature::{Scale, TemperatureIssue};

@@ -135,6 +135,11 @@ fn what_is_not_known_to_be_harmless_is_named_with_its_line_and_nothing_is_then_e
         (step("*STATIC").replace("C3D8", "C3D8R"), Solver::Calculix, "hourglass"),
         (step("*VISCO\n*CLOAD\n1, 1, 5."), Solver::Calculix, "line 10 applies its loads at once"),
         (step("*STATIC").replace("*STEP", "*MATERIAL, NAME=B\n*HYPERELASTIC\n1.\n*STEP"), Solver::Calculix, "NLGEOM"),
+        (
+            deck(&format!("{TABLE}*CREEP\n1e-12, 3., 0.\n"), &format!("{VISCO}{STATIC}")),
+            Solver::Calculix,
+            "drops at once",
+        ),
         (step("*STATIC, ADIABATIC"), Solver::Abaqus, "an adiabatic step"),
         (step("*VISCO, CETOL=1e-4"), Solver::Abaqus, "CETOL does not act"),
         (beam(step("*DYNAMIC, EXPLICIT")), Solver::Abaqus, "beam"),
