@@ -140,6 +140,14 @@ impl Block<'_> {
                 step.head.head.line
             ));
         }
+        let has_change = |step: &&Step| step.keywords.iter().any(|one| one.name == "MODELCHANGE");
+        if let Some(step) = steps.iter().skip(1).filter(has_change).find(|step| step.procedure.name == "DYNAMIC") {
+            remarks.doubt(format!(
+                "the *MODEL CHANGE of the dynamic step in line {} sets the part vibrating, which the increments then decide. \
+                 The card may ask for shorter ones, so the runs may differ: with --increment-tolerance 0 it asks for none",
+                step.head.head.line
+            ));
+        }
         let is_directed = self
             .find("EXPANSION")
             .and_then(|keyword| deck.word(keyword, "TYPE"))

@@ -8,8 +8,8 @@ use crate::material::{Invalid, Props, is_known};
 use crate::point::fault::warn;
 use crate::point::{Advanced, Batch, Element, Fault, Points, Status};
 
-/// The most PROPS, which are widened on the stack.
-const MAX_PROPS: usize = 4096;
+/// The most PROPS that are widened on the stack, of which the vector lanes leave little.
+const PROPS_ON_STACK: usize = 512;
 
 /// The arguments of a VUMAT that flowrule uses. Its reals are `f32` or `f64`.
 pub(super) struct Arguments {
@@ -221,13 +221,16 @@ impl Arguments {
         if !is_known(version) {
             return Err(Fault::Props(Invalid::Version { found: version }));
         }
-        if given.len() > MAX_PROPS {
-            let rule = "a VUMAT takes at most 4096 values: thin out its tables";
-            return Err(Fault::Props(Invalid::Rule { key: "T", rule, temperature: None }));
-        }
-        let mut props = arrayvec::ArrayVec::<f64, MAX_PROPS>::new();
-        props.extend(given.iter().map(|&x| x.into()));
-        let plane_stress = Props::decode(&props).map_err(Fault::Props)?.settings.plane_stress;
+        let (mut short, mut long) = (arrayvec::ArrayVec::<f64, PROPS_ON_STACK>::new(), Vec::new());
+        let widened = given.iter().map(|&x| x.into());
+        let props: &[f64] = if given.len() <= PROPS_ON_STACK {
+            short.extend(widened);
+            &short
+        } else {
+            long.extend(widened);
+            &long
+        };
+        let plane_stress = Props::decode(props).map_err(Fault::Props)?.settings.plane_stress;
         if (ndir, nshr) == (3, 1) {
             block.given = if unsafe { self.is_beam(block) } { 1 } else { 3 - usize::from(plane_stress) };
         }
@@ -241,6 +244,6 @@ impl Arguments {
         for (old, new) in block.old.iter().zip(&mut block.new).skip(1).filter(|(old, new)| old.len() == new.len()) {
             new.copy_from_slice(old);
         }
-        Batch { props: &props, element, state_size, duration: time(2, "dt")?, elastic }.run(block)
+        Batch { props, element, state_size, duration: time(2, "dt")?, elastic }.run(block)
     }
 }

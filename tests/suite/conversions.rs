@@ -32,7 +32,10 @@ fn each_kind_of_deck_gives_what_the_solver_s_own_material_does() {
     let modes = "*STEP, PERTURBATION\n*FREQUENCY\n1\n*END STEP\n";
     let twin = "*ELEMENT, TYPE=C3D8, ELSET=TWIN\n2, 1, 2, 4, 3, 5, 6, 8, 7\n*ELSET, ELSET=ALL\nTWIN\n*MATERIAL";
     let change = |how: &str, strain| pull("STATIC", strain, &format!("*MODEL CHANGE, TYPE=ELEMENT, {how}\nTWIN\n"));
-    let changes = pull("STATIC", 3e-3, "") + &change("REMOVE", 2e-3) + &change("ADD=STRAIN FREE", 2.1e-3);
+    let added = |how: &str| {
+        let steps = pull("STATIC", 3e-3, "") + &change("REMOVE", 2e-3) + &change(how, 2.1e-3);
+        cube(TABLE, &steps).replacen("*MATERIAL", twin, 1)
+    };
     let force = |lines: &str, force: f64, more: &str| {
         format!("*STEP, INC=1000\n{lines}\n*CLOAD\nTOP, 2, {force}\n{more}{PRINT}")
     };
@@ -48,7 +51,8 @@ fn each_kind_of_deck_gives_what_the_solver_s_own_material_does() {
             "initial strain",
             cube(TABLE, &format!("*INITIAL CONDITIONS, TYPE=PLASTIC STRAIN\n{strained}{}", pull("STATIC", 1e-5, ""))),
         ),
-        ("added element", cube(TABLE, &changes).replacen("*MATERIAL", twin, 1)),
+        ("added free of strain", added("ADD=STRAIN FREE")),
+        ("added with its strain", added("ADD=WITH STRAIN")),
         (
             "time hardening",
             cube(

@@ -79,7 +79,9 @@ impl Kind {
             () if begins("cycle,") && first.contains(",stress_range,strain_range,") => Kind::CyclesOfModel,
             () if (begins("element,point,") || begins("node,")) && first.contains(",ep11,") => Kind::Fields,
             () if begins("<") && has("<VTKFile") => Kind::Grid,
-            () if begins("<") && text.to_lowercase().contains("<html") => Kind::Page,
+            () if begins("<!DOCTYPE html>") && has("<style>body{font:15px/1.45 sans-serif;max-width:1080px;") => {
+                Kind::Page
+            }
             // Every plot begins with its white ground.
             () if begins("<svg width=") && has("\" opacity=\"1\" fill=\"#FFFFFF\" stroke=\"none\"/>") => Kind::Plot,
             () if begins("{") && has("\"series\"") => Kind::Findings,
@@ -108,7 +110,7 @@ impl Kind {
             Kind::CyclesOfRun | Kind::CyclesOfModel => "flowrule's table of cycles",
             Kind::Fields | Kind::Grid => "flowrule's fields",
             Kind::Plot => "a plot of flowrule's",
-            Kind::Page => "a web page",
+            Kind::Page => "a report of flowrule's",
             Kind::Findings => "the findings of a fit",
             Kind::Card => "a card alone",
             Kind::Deck => "a deck with flowrule cards",

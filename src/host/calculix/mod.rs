@@ -123,11 +123,11 @@ impl Host for Calculix {
 /// In a dynamic step, STRESS does not always belong to STRAN.
 #[inline(always)]
 unsafe fn mend_dynamic_start(arguments: &Arguments<i32>, call: &mut Call, statev: &mut [f64]) -> Result<(), Fault> {
-    let (step, [number, increment]) =
-        unsafe { (arguments.step(), [arguments.jstep, arguments.kinc].map(|one| arguments.integer(one))) };
+    let step = unsafe { arguments.step() };
     if step.procedure != DYNAMIC || call.element != Element::SOLID {
         return Ok(());
     }
+    let [number, increment] = [arguments.jstep, arguments.kinc].map(|one| unsafe { arguments.integer(one) });
     // The calls for the first acceleration start from no strain, but with the stress of the step before.
     if increment == 0
         && number > 1
@@ -177,10 +177,10 @@ unsafe fn open_step(
 ) -> Result<PathError, Fault> {
     unsafe {
         let (step, mut stran) = (arguments.step(), optional(arguments.stran.cast()).unwrap_or([0.0; 6]));
-        if let (Some(start), Some(end), Some(&[p, ref inelastic @ ..])) =
+        if let (Some(start), Some(end), Some(&[_, ref inelastic @ ..])) =
             (optional(arguments.dfgrd0.cast()), optional(arguments.dfgrd1.cast()), statev.first_chunk::<7>())
             && !step.perturbation
-            && opening::has_new_origin(call, stran, p, [start, end], step.nlgeom)
+            && opening::has_new_origin(call, stran, [start, end], step.nlgeom)
         {
             // As in its own laws, the point keeps the inelastic strain that it has.
             call.stress = [0.0; 6];

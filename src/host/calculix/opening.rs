@@ -37,10 +37,10 @@ pub(super) fn late_age(call: &Call, statev: &[f64], time: f64) -> Option<usize> 
     (*statev.get(place)? < time * (1.0 - 1e-9)).then_some(place)
 }
 
-/// Whether the point has been given a new strain at which it is free of stress: an initial plastic strain, or its
-/// strain when it was added again. CalculiX then passes that as STRAN, where it should pass zero, and takes it off the
+/// Whether STRESS does not belong to STRAN, so that the stress must come from the strain at the end. That is so for an
+/// element that is added again, and for an initial plastic strain, which CalculiX passes as STRAN and takes off the
 /// strain at the end. `gradients` are those at the start and at the end, by columns.
-pub(super) fn has_new_origin(call: &Call, stran: [f64; 6], p: f64, gradients: [Gradient; 2], nlgeom: bool) -> bool {
+pub(super) fn has_new_origin(call: &Call, stran: [f64; 6], gradients: [Gradient; 2], nlgeom: bool) -> bool {
     if stran == [0.0; 6] {
         return false;
     }
@@ -50,7 +50,7 @@ pub(super) fn has_new_origin(call: &Call, stran: [f64; 6], p: f64, gradients: [G
     };
     let [start, end] = &gradients;
     let has_moved = peak(&strain_of(end, nlgeom).0) > 0.0;
-    // A point that has never flowed cannot be strained and free of stress.
-    p == 0.0 && call.stress == [0.0; 6]
+    // If a strained point is truly free of stress, starting anew changes nothing.
+    call.stress == [0.0; 6]
         || has_moved && is_strain(2.0, 1.0, end) && !is_strain(1.0, 1.0, end) && !is_strain(2.0, 0.0, start)
 }
