@@ -21,7 +21,7 @@
 //! ```
 //!
 //! The modules are layers, and each uses only those before it: [`number`], [`tensor`], [`input`],
-//! [`model`], [`integrate`], [`material`], [`point`], [`host`], [`table`], [`driver`], [`lab`],
+//! [`model`], [`integrate`], [`material`], [`point`], [`host`], [`table`], [`driver`], `assess`, [`lab`],
 //! [`fit`], [`report`], [`deck`], [`results`], [`solve`], [`verify`].
 //! Without the default feature `cli`, only what a solver needs is built.
 
@@ -35,6 +35,8 @@ pub mod number;
 pub mod point;
 pub mod tensor;
 
+#[cfg(feature = "cli")]
+mod assess;
 #[cfg(feature = "cli")]
 pub mod deck;
 #[cfg(feature = "cli")]

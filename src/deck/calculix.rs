@@ -88,7 +88,7 @@ impl Block<'_> {
     /// Tells what its own material would do in this deck, and a card does not.
     pub(super) fn doubt_calculix(&self, native: &Native, remarks: &mut Remarks) {
         let deck = self.deck;
-        let is_large = |step: &Keyword| deck.word(step, "NLGEOM").is_some_and(|value| !value.starts_with("NO"));
+        let is_large = |step: &Keyword| deck.is_large(step);
         // These turn NLGEOM on for the whole model.
         let implies = |one: &Keyword| match one.name.as_str() {
             "MPC" => deck.lines(one).any(|line| {

@@ -82,6 +82,11 @@ impl Elements {
         }
     }
 
+    /// The greatest number.
+    pub fn last(&self) -> u32 {
+        self.all.last().map_or(0, |element| element.0)
+    }
+
     /// By rising number. It is empty if there is none of that name.
     pub fn set(&self, name: &str) -> &[u32] {
         self.sets.get(name).map_or(&[], Vec::as_slice)

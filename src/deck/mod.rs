@@ -1,7 +1,7 @@
 //! Solvers' files: cards, the way back from them, users' own decks, and complete jobs.
 
 mod abaqus;
-mod block;
+pub(crate) mod block;
 mod calculix;
 mod card;
 mod convert;

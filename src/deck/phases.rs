@@ -42,7 +42,12 @@ impl Deck {
         self.steps().iter().any(|step| is_explicit(step.procedure))
     }
 
-    pub(super) fn has_temperature(&self) -> bool {
+    /// Whether a step has NLGEOM.
+    pub(crate) fn is_large(&self, step: &Keyword) -> bool {
+        self.word(step, "NLGEOM").is_some_and(|value| !value.starts_with("NO"))
+    }
+
+    pub(crate) fn has_temperature(&self) -> bool {
         let sets = |keyword: &Keyword| match keyword.name.as_str() {
             "INITIALCONDITIONS" => self.says(keyword, "TYPE", "TEMPERATURE"),
             name => name.contains("TEMPERATURE") && name != "ANNEALTEMPERATURE" || keyword.place("ADIABATIC").is_some(),

@@ -1,16 +1,21 @@
 //! Plots, tables and pages.
 
 mod chart;
+mod counting;
 mod csv;
 mod fit_plots;
 mod legend;
+mod map;
 mod page;
 mod plots;
 mod trace;
 mod verdict;
 
 pub use chart::{Axis, Chart, Series, Style, svg};
+pub use counting::Counting;
+pub(crate) use counting::rainflow_table;
 pub use csv::CsvWriter;
+pub(crate) use map::Face;
 pub use page::{Page, Sheet};
 pub use trace::{CycleSummary, Trace};
 

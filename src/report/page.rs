@@ -48,9 +48,9 @@ impl fmt::Display for Sheet {
 }
 
 /// An HTML page that needs no other file. All text is escaped, whatever its source.
-pub struct Page(String);
+pub struct Page(pub(super) String);
 
-fn escape(text: &str) -> String {
+pub(super) fn escape(text: &str) -> String {
     text.replace('&', "&amp;")
         .replace('<', "&lt;")
         .replace('>', "&gt;")
@@ -62,7 +62,7 @@ const STYLE: &str = "body{font:15px/1.45 sans-serif;max-width:1080px;margin:2em 
 h2{margin-top:1.6em;border-bottom:1px solid #ccc}table{border-collapse:collapse;margin:.8em 0;font-size:14px}\
 th,td{padding:.2em .7em;text-align:left;border-bottom:1px solid #e4e4e4}th{background:#f3f3f3}\
 .n{text-align:right;white-space:nowrap;font-variant-numeric:tabular-nums}pre{background:#f6f6f6;padding:.8em;overflow:auto}\
-svg{max-width:100%;height:auto;break-inside:avoid}";
+.verdict{font-size:19px;font-weight:600}svg{max-width:100%;height:auto;break-inside:avoid}";
 
 impl Page {
     /// A page with this title.
@@ -80,6 +80,11 @@ impl Page {
     /// Adds text in an element such as `h2`, `p` or `pre`.
     pub fn element(&mut self, tag: &'static str, text: &str) {
         let _ = writeln!(self.0, "<{tag}>{}</{tag}>", escape(text));
+    }
+
+    /// Adds the sentence that matters most.
+    pub(crate) fn headline(&mut self, text: &str) {
+        let _ = writeln!(self.0, "<p class=\"verdict\">{}</p>", escape(text));
     }
 
     /// Adds a list.

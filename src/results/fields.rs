@@ -1,161 +1,145 @@
-//! The last values at every place, under their real names.
+//! The tables of a run: the last values and the findings at every place, and the cycles at one.
 
-use std::collections::{BTreeMap, BTreeSet};
 use std::io::{self, Write};
 
-use super::files::{Kind, Place};
-use super::mesh::{Mesh, Model};
+use super::Results;
+use super::points::Point;
+use super::read::Place;
+use crate::assess::{Finding, Measures, Verdict, equivalent};
 use crate::tensor::{COMPONENTS, Sym};
 
-/// The values that a run ends with.
-pub(crate) type Latest = BTreeMap<(Kind, Place), Vec<f64>>;
+type Column<'a> = (String, Box<dyn Fn(&Point, &Finding) -> f64 + 'a>);
 
-pub(crate) struct Fields {
-    names: Vec<String>,
-    /// For each place with a card, a value for each name; NaN where there is none.
-    rows: BTreeMap<Place, Vec<f64>>,
-    displacements: BTreeMap<u32, Vec<f64>>,
+pub(super) struct Fields<'a> {
+    /// Only those that have a value somewhere, or that every run has. NaN is none.
+    pub columns: Vec<Column<'a>>,
+    /// By rising place.
+    pub rows: Vec<(&'a Point, &'a Finding)>,
 }
 
-pub(crate) fn describe((first, point): Place) -> String {
-    if point == 0 { format!("node {first}") } else { format!("element {first}, point {point}") }
-}
-
-pub(super) fn csv_place((first, point): Place) -> (&'static str, String) {
+fn csv_place((first, point): Place) -> (&'static str, String) {
     if point == 0 { ("node", first.to_string()) } else { ("element,point", format!("{first},{point}")) }
 }
 
-pub(super) fn csv_cells(values: impl IntoIterator<Item = f64>) -> String {
-    values.into_iter().map(|x| if x.is_nan() { ",".into() } else { format!(",{x:?}") }).collect()
+fn write_row(out: &mut dyn Write, head: String, values: impl IntoIterator<Item = f64>) -> io::Result<()> {
+    let (mut line, mut digits) = (head, ryu::Buffer::new());
+    for x in values {
+        line.push(',');
+        line += if x.is_nan() { "" } else { digits.format(x) };
+    }
+    writeln!(out, "{line}")
 }
 
-impl Fields {
-    /// `mesh` tells the card of a node.
-    pub fn new(latest: Latest, model: &Model, mesh: &Mesh) -> Self {
-        let mut fields = Fields { names: Vec::new(), rows: BTreeMap::new(), displacements: BTreeMap::new() };
-        let mut at_nodes = BTreeMap::new();
-        for (element, card) in &model.carded {
-            at_nodes.extend(mesh.elements.get(element).iter().flat_map(|own| &own.1).map(|&node| (node, card)));
-        }
-        let mut columns = BTreeMap::new();
-        for ((kind, place), mut values) in latest {
-            let card = if place.1 == 0 { at_nodes.get(&place.0).copied() } else { model.carded.get(&place.0) };
-            let Some(&card) = card.filter(|_| kind != Kind::Displacement) else {
-                fields.displacements.extend((kind == Kind::Displacement).then_some((place.0, values)));
-                continue;
-            };
-            let tensor = |stem: &str| COMPONENTS.map(|component| format!("{stem}{component}")).to_vec();
-            let columns: &Vec<usize> = columns.entry((kind, card)).or_insert_with(|| {
-                let names = match kind {
-                    Kind::Stress => [tensor("s"), vec!["mises".into()]].concat(),
-                    Kind::Strain => tensor("e"),
-                    Kind::MechanicalStrain => tensor("me"),
-                    _ => model.cards[card].names.clone(),
-                };
-                names.into_iter().map(|name| fields.column(name)).collect()
-            });
-            values
-                .extend(values.first_chunk().filter(|_| kind == Kind::Stress).map(|&x| Sym(x).mises_squared().sqrt()));
-            let row = fields.rows.entry(place).or_default();
-            row.resize(fields.names.len(), f64::NAN);
-            columns.iter().zip(values).for_each(|(&column, x)| row[column] = x);
-        }
-        fields.rows.values_mut().for_each(|row| row.resize(fields.names.len(), f64::NAN));
-        fields
+impl Point {
+    pub(crate) fn mises(&self) -> f64 {
+        self.tensors[0].map_or(f64::NAN, |stress| Sym(stress).mises_squared().sqrt())
     }
 
-    fn column(&mut self, name: String) -> usize {
-        self.names.iter().position(|own| *own == name).unwrap_or_else(|| {
-            self.names.push(name);
-            self.names.len() - 1
+    pub(super) fn last(&self, value: impl Fn(Measures) -> f64) -> f64 {
+        self.course.last.map_or(f64::NAN, value)
+    }
+}
+
+impl Verdict {
+    /// For a map.
+    fn code(self) -> f64 {
+        match self {
+            Verdict::Unknown => 0.0,
+            Verdict::Shakedown => 1.0,
+            Verdict::StablePlasticity => 2.0,
+            Verdict::Unsettled => 3.0,
+            Verdict::Ratcheting => 4.0,
+            Verdict::Rupture => 5.0,
+        }
+    }
+}
+
+impl Results {
+    /// The state variable of that name at a point.
+    pub(super) fn state(&self, name: &str) -> impl Fn(&Point, &Finding) -> f64 + use<> {
+        let places: Vec<_> =
+            self.model.materials.iter().map(|own| own.state_names.iter().position(|own| own == name)).collect();
+        move |point, _| places[point.material].and_then(|place| point.state.get(place).copied()).unwrap_or(f64::NAN)
+    }
+
+    pub(super) fn fields(&self) -> Fields<'_> {
+        let mut rows: Vec<_> = self.points.list.iter().zip(&self.findings).collect();
+        rows.sort_by_key(|row| row.0.place);
+        let mut columns: Vec<Column> = Vec::new();
+        for (kind, stem) in ["s", "e", "me"].into_iter().enumerate() {
+            for (i, component) in COMPONENTS.into_iter().enumerate() {
+                columns.push((
+                    format!("{stem}{component}"),
+                    Box::new(move |point, _| point.tensors[kind].map_or(f64::NAN, |all| all[i])),
+                ));
+            }
+            columns.extend(
+                (kind == 0).then(|| ("mises".into(), Box::new(|point: &Point, _: &Finding| point.mises()) as Box<_>)),
+            );
+        }
+        columns.push(("p".into(), Box::new(|point, _| point.latest.p)));
+        for name in self.model.materials.iter().flat_map(|material| &material.state_names) {
+            if columns.iter().all(|column| column.0 != *name) {
+                columns.push((name.clone(), Box::new(self.state(name))));
+            }
+        }
+        let named = |(name, value): (&str, fn(&Point, &Finding) -> f64)| -> Column { (name.into(), Box::new(value)) };
+        columns.extend(
+            [
+                ("T", (|point, _| point.latest.temperature) as fn(&Point, &Finding) -> f64),
+                ("T_min", |point, _| point.last(|last| last.temperatures[0])),
+                ("T_max", |point, _| point.last(|last| last.temperatures[1])),
+                ("life_used", |point, _| point.latest.life_used),
+            ]
+            .map(named),
+        );
+        columns.retain(|column| rows.iter().any(|row| !column.1(row.0, row.1).is_nan()));
+        columns.extend(
+            [
+                ("stress_range", (|point, _| point.last(|last| last.stress_range)) as fn(&Point, &Finding) -> f64),
+                ("normal_strain_range", |_, finding| finding.strain_range),
+                ("rainflow_cycles", |point, _| point.last(|last| last.rainflow_cycles.into())),
+                ("p_per_cycle", |point, _| point.last(|last| last.flow)),
+                ("ratchet_strain", |_, finding| finding.ratchet_strain),
+                ("ratchet_rate", |_, finding| finding.ratchet_rate),
+                ("design_strain", |_, finding| finding.design_strain),
+                ("verdict", |_, finding| finding.verdict.code()),
+            ]
+            .map(named),
+        );
+        Fields { columns, rows }
+    }
+
+    pub(super) fn write_cycles(&self, out: &mut dyn Write) -> io::Result<()> {
+        let has_damage = self.cycles.iter().any(|cycle| !cycle.end().damage.is_nan());
+        let (names, damage) = (csv_place(self.points.list[0].place).0, if has_damage { ",D" } else { "" });
+        writeln!(
+            out,
+            "cycle,{names},time,stress_range,strain_range,ratchet_strain,p{damage},normal_strain_range,rainflow_cycles"
+        )?;
+        for (cycle, measures) in self.cycles.iter().filter_map(|cycle| Some((cycle, cycle.measures()?))) {
+            let (end, ratchet) = (cycle.end(), equivalent(Sym(measures.mean_strain)));
+            let first = [end.time, measures.stress_range, cycle.equivalent_range(), ratchet, end.p];
+            let values = first.into_iter().chain(has_damage.then_some(end.damage));
+            let head = format!("{},{}", cycle.number, csv_place(cycle.place).1);
+            write_row(out, head, values.chain([measures.strain_range, measures.rainflow_cycles.into()]))?;
+        }
+        Ok(())
+    }
+}
+
+impl Fields<'_> {
+    pub fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
+        let names: Vec<&str> = self.columns.iter().map(|column| column.0.as_str()).collect();
+        writeln!(out, "{},{}", csv_place(self.rows[0].0.place).0, names.join(","))?;
+        self.rows.iter().try_for_each(|&(point, finding)| {
+            write_row(out, csv_place(point.place).1, self.columns.iter().map(|column| column.1(point, finding)))
         })
     }
 
-    /// NaN if there is none.
-    pub fn value(&self, place: Place, name: &str) -> f64 {
-        let column = self.names.iter().position(|own| own == name);
-        column.zip(self.rows.get(&place)).map_or(f64::NAN, |(column, row)| row[column])
-    }
-
-    /// The places where `name` is greatest, one in each element. Among equals, the stress decides.
-    pub fn hottest(&self, name: &str) -> impl Iterator<Item = Place> + use<> {
-        let key = |&place: &Place| ([name, "mises"].map(|name| self.value(place, name)), place);
-        let mut ranked: Vec<_> = self.rows.keys().map(key).filter(|key| !key.0[0].is_nan()).collect();
-        ranked.sort_by(|(a, _), (b, _)| b[0].total_cmp(&a[0]).then(b[1].total_cmp(&a[1])));
-        let mut seen = BTreeSet::new();
-        ranked.into_iter().map(|key| key.1).filter(move |place| seen.insert(place.0))
-    }
-
-    pub fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
-        let first = self.rows.keys().next().copied().unwrap_or_default();
-        writeln!(out, "{},{}", csv_place(first).0, self.names.join(","))?;
-        self.rows
-            .iter()
-            .try_for_each(|(&place, row)| writeln!(out, "{}{}", csv_place(place).1, csv_cells(row.iter().copied())))
-    }
-
-    /// For ParaView: values at nodes as they are, and those at an element's points as their mean.
-    pub fn write_vtu(&self, mesh: &Mesh, out: &mut dyn Write) -> io::Result<()> {
-        let is_nodal = self.rows.keys().any(|place| place.1 == 0);
-        let rows = |item: u32| self.rows.range((item, 0)..=(item, u32::MAX)).map(|row| row.1);
-        let is_shown = |(element, (_, nodes)): &(&u32, &(u8, Vec<u32>))| {
-            nodes.iter().all(|node| mesh.nodes.contains_key(node))
-                && if is_nodal {
-                    nodes.iter().all(|&node| rows(node).next().is_some())
-                } else {
-                    rows(**element).next().is_some()
-                }
-        };
-        let cells: Vec<_> = mesh.elements.iter().filter(is_shown).collect();
-        let nodes: Vec<u32> =
-            cells.iter().flat_map(|cell| cell.1.1.iter().copied()).collect::<BTreeSet<_>>().into_iter().collect();
-        let items = if is_nodal { nodes.clone() } else { cells.iter().map(|cell| *cell.0).collect() };
-
-        let array =
-            |out: &mut dyn Write, (kind, name, width): (&str, &str, usize), values: &mut dyn Iterator<Item = f64>| {
-                writeln!(
-                    out,
-                    "<DataArray type=\"{kind}\" Name=\"{name}\" NumberOfComponents=\"{width}\" format=\"ascii\">"
-                )?;
-                for x in values {
-                    if kind == "Float64" { writeln!(out, "{x:e}") } else { writeln!(out, "{x}") }?;
-                }
-                writeln!(out, "</DataArray>")
-            };
-        writeln!(
-            out,
-            "<?xml version=\"1.0\"?>\n<VTKFile type=\"UnstructuredGrid\" version=\"0.1\"><UnstructuredGrid>"
-        )?;
-        writeln!(out, "<Piece NumberOfPoints=\"{}\" NumberOfCells=\"{}\"><Points>", nodes.len(), cells.len())?;
-        array(out, ("Float64", "points", 3), &mut nodes.iter().flat_map(|node| mesh.nodes[node]))?;
-        writeln!(out, "</Points><Cells>")?;
-        let mut corners =
-            cells.iter().flat_map(|cell| &cell.1.1).map(|node| nodes.partition_point(|own| own < node) as f64);
-        array(out, ("Int64", "connectivity", 1), &mut corners)?;
-        let mut ends = cells.iter().scan(0.0, |end, cell| {
-            *end += cell.1.1.len() as f64;
-            Some(*end)
-        });
-        array(out, ("Int64", "offsets", 1), &mut ends)?;
-        array(out, ("UInt8", "types", 1), &mut cells.iter().map(|cell| cell.1.0.into()))?;
-        writeln!(out, "</Cells><PointData>")?;
-        if nodes.iter().all(|node| self.displacements.contains_key(node)) {
-            array(
-                out,
-                ("Float64", "displacement", 3),
-                &mut nodes.iter().flat_map(|node| self.displacements[node].clone()),
-            )?;
-        }
-        write!(out, "{}", if is_nodal { "" } else { "</PointData><CellData>\n" })?;
-        array(
-            out,
-            ("Int64", if is_nodal { "node" } else { "element" }, 1),
-            &mut items.iter().map(|&item| item.into()),
-        )?;
-        for (column, name) in self.names.iter().enumerate() {
-            let mean = |&item: &u32| rows(item).map(|row| row[column]).sum::<f64>() / rows(item).count() as f64;
-            array(out, ("Float64", name, 1), &mut items.iter().map(mean).map(|x| if x.is_nan() { 0.0 } else { x }))?;
-        }
-        writeln!(out, "</{}></Piece></UnstructuredGrid></VTKFile>", if is_nodal { "PointData" } else { "CellData" })
+    /// Those of one element, or of one node.
+    pub fn of(&self, item: u32) -> &[(&Point, &Finding)] {
+        let from = self.rows.partition_point(|row| row.0.place.0 < item);
+        &self.rows[from..from + self.rows[from..].iter().take_while(|row| row.0.place.0 == item).count()]
     }
 }

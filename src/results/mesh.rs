@@ -1,30 +1,15 @@
-//! The mesh of a deck, and which card each element has.
+//! A mesh, and its outer faces.
 
 use std::collections::BTreeMap;
 
-use crate::deck::elements::{Elements, integers, shape};
-use crate::input::keywords::{Deck, squeezed};
-use crate::input::{Error, Result};
-use crate::material::Material;
+use super::read::Place;
+use crate::report::Face;
 
 #[derive(Default)]
 pub(crate) struct Mesh {
     pub nodes: BTreeMap<u32, [f64; 3]>,
     /// Each one's type in VTK, and its nodes in that order.
     pub elements: BTreeMap<u32, (u8, Vec<u32>)>,
-}
-
-pub(crate) struct Card {
-    pub material: Material,
-    /// Those of its state variables.
-    pub names: Vec<String>,
-}
-
-pub(crate) struct Model {
-    pub mesh: Mesh,
-    pub cards: Vec<Card>,
-    /// The number of the card, for each element that has one.
-    pub carded: BTreeMap<u32, usize>,
 }
 
 /// The type in VTK of an element with this many dimensions and nodes.
@@ -46,50 +31,56 @@ pub(super) fn cell_type(dimensions: u8, nodes: usize) -> Option<u8> {
     types.into_iter().find(|one| (one.0, one.1) == (dimensions, nodes)).map(|one| one.2)
 }
 
-impl Model {
-    pub fn new(deck: &Deck) -> Result<Self> {
-        deck.missing.clone().map_or(Ok(()), Err)?;
-        let mut mesh = Mesh::default();
-        mesh.nodes.extend(deck.named("NODE").flat_map(|keyword| deck.lines(keyword)).filter_map(|(_, line)| {
-            let place = |axis: usize| line.split(',').nth(axis).and_then(|x| deck.number(x)).unwrap_or(0.0);
-            Some((integers(&line).next()?, [1, 2, 3].map(place)))
-        }));
-        let elements = Elements::read(deck, &deck.keywords, &mut |kind, number, nodes| {
-            if let Some(kind) = shape(kind).and_then(|(dimensions, count)| cell_type(dimensions, count)) {
-                // A beam has its middle node in the middle, and VTK at the end.
-                let mut nodes = nodes.to_vec();
-                nodes[1..].rotate_left(usize::from(kind == 21));
-                mesh.elements.insert(number, (kind, nodes));
-            }
-        });
+/// The corners of each face of a type of cell.
+fn faces(cell: u8) -> &'static [&'static [usize]] {
+    match cell {
+        10 | 24 => &[&[0, 1, 2], &[0, 1, 3], &[1, 2, 3], &[2, 0, 3]],
+        13 | 26 => &[&[0, 1, 2], &[3, 4, 5], &[0, 1, 4, 3], &[1, 2, 5, 4], &[2, 0, 3, 5]],
+        12 | 25 => &[&[0, 1, 2, 3], &[4, 5, 6, 7], &[0, 1, 5, 4], &[1, 2, 6, 5], &[2, 3, 7, 6], &[3, 0, 4, 7]],
+        5 | 22 => &[&[0, 1, 2]],
+        9 | 23 => &[&[0, 1, 2, 3]],
+        _ => &[&[0, 1]],
+    }
+}
 
-        let (mut cards, mut carded) = (Vec::new(), BTreeMap::new());
-        for block in deck.blocks() {
-            let Some(Ok(material)) = block.card() else { continue };
-            let size = block.find("DEPVAR").and_then(|keyword| integers(&deck.lines(keyword).next()?.1).next());
-            let names = material.state_names().into_iter().map(|name| name.0).take(size.unwrap_or(0) as usize);
-            let is_own = |section: &&_| deck.word(section, "MATERIAL") == Some(squeezed(&block.name));
-            let own = deck.keywords.iter().filter(is_own).map(|section| elements.of(deck, section));
-            carded.extend(own.flatten().map(|&element| (element, cards.len())));
-            cards.push(Card { names: names.collect(), material });
-        }
-        if carded.is_empty() {
-            return Err(Error::new("no element of this deck has a flowrule card")
-                .in_file(deck.files[0].path.display())
-                .help("`flowrule convert` puts cards into a deck"));
-        }
-        Ok(Model { mesh, cards, carded })
+impl Mesh {
+    fn corners(&self, nodes: &[u32]) -> Option<Vec<[f64; 3]>> {
+        nodes.iter().map(|node| self.nodes.get(node).copied()).collect()
     }
 
-    /// The card at a place. A node has that of any of its elements in `mesh`.
-    pub(super) fn card_at(&self, (item, point): (u32, u32), mesh: &Mesh) -> Option<&Card> {
-        let has_it = |element: &u32| {
-            if point == 0 {
-                mesh.elements.get(element).is_some_and(|own| own.1.contains(&item))
-            } else {
-                *element == item
+    fn centre(&self, nodes: &[u32]) -> Option<[f64; 3]> {
+        let corners = self.corners(nodes)?;
+        Some([0, 1, 2].map(|axis| corners.iter().map(|corner| corner[axis]).sum::<f64>() / corners.len() as f64))
+    }
+
+    /// That of a node, or of the centre of a point's element.
+    pub fn position(&self, (item, point): Place) -> Option<[f64; 3]> {
+        if point == 0 { self.centre(&[item]) } else { self.centre(&self.elements.get(&item)?.1) }
+    }
+
+    /// The faces that belong to one element only. `value` gets that element and the corners of the face.
+    pub fn skin(&self, value: impl Fn(u32, &[u32]) -> f64) -> Vec<Face> {
+        let mut all = Vec::new();
+        for (&element, (cell, nodes)) in &self.elements {
+            for face in faces(*cell) {
+                let mut key: [u32; 4] = std::array::from_fn(|i| face.get(i).map_or(0, |&corner| nodes[corner]));
+                key.sort();
+                all.push((key, faces(*cell).len() > 1, element, *face));
             }
+        }
+        all.sort();
+        let outer = all.chunk_by(|a, b| a.0 == b.0 && a.1 && b.1).filter(|same| same.len() == 1).map(|same| same[0]);
+        let face = |(_, is_solid, element, face): (_, bool, u32, &[usize])| {
+            let own = &self.elements[&element].1;
+            let nodes: Vec<u32> = face.iter().map(|&corner| own[corner]).collect();
+            Some(Face {
+                corners: self.corners(&nodes)?,
+                inside: self.centre(own).filter(|_| is_solid),
+                value: value(element, &nodes),
+            })
         };
-        self.carded.iter().rfind(|(element, _)| has_it(element)).map(|(_, &card)| &self.cards[card])
+        let skin: Vec<Face> = outer.filter_map(face).collect();
+        // Elements that lie on each other have no face of their own.
+        if skin.is_empty() { all.into_iter().filter_map(face).collect() } else { skin }
     }
 }

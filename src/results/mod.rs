@@ -1,115 +1,220 @@
-//! What a run of CalculiX with flowrule cards has found.
+//! What a run of CalculiX has found: its output, read as a stream, and assessed at every point.
 
-pub(crate) mod cycles;
-pub(crate) mod fields;
-pub(crate) mod files;
-pub(crate) mod mesh;
+mod fields;
+mod json;
+mod mesh;
+pub(crate) mod model;
 mod page;
+pub(crate) mod passes;
+pub(crate) mod points;
+pub(crate) mod read;
+pub(crate) mod spots;
+mod substance;
+mod summary;
+pub(crate) mod timeline;
+mod vtu;
 
 use std::io::{self, Write};
 use std::path::Path;
 
-use cycles::{Cycle, History, Sample};
-use fields::{Fields, Latest, csv_cells, csv_place};
-use files::{Kind, Place, Visit};
-use mesh::{Mesh, Model};
+use model::Model;
+use passes::{Histories, Outline};
+use points::Points;
+use read::Place;
+use spots::{Cycle, Ranking, Spot};
 
+use crate::assess::{Criteria, Finding, Part, Parts, Sample, Verdict};
 use crate::input::keywords::Deck;
 use crate::input::{Error, Result};
 
-/// The state variables by which places are ranked.
-pub(crate) const RANKED: [&str; 2] = ["p", "D"];
+/// The most cycles that a history is plotted for.
+const PLOTTED_CYCLES: usize = 8;
+/// A solver that stops when a point has used this share of its life has stopped for its rupture.
+pub(crate) const SPENT: f64 = 0.99;
 
-/// The place where a state variable is greatest.
-pub(crate) struct Spot {
-    pub name: &'static str,
-    pub place: Place,
-    /// All that is known there, which is shown if there are no cycles.
-    pub samples: Vec<Sample>,
-    pub cycles: Vec<Cycle>,
+/// How a run is to be assessed.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    /// The cycles that the part must last.
+    pub design_life: u64,
+    /// The ratchet strain that it may have by then.
+    pub strain_limit: f64,
+    /// The duration of a cycle, if that is not to be found from the stresses.
+    pub period: Option<f64>,
+    /// Further hot spots: an element as `12`, one of its points as `12:3`, or a set of elements.
+    pub spots: Vec<String>,
 }
 
-/// The hot spots of a run, their cycles, and its last fields.
+impl Default for Options {
+    /// The life and the limit are round numbers, and from no design code.
+    fn default() -> Self {
+        Options { design_life: 10_000, strain_limit: 0.05, period: None, spots: Vec::new() }
+    }
+}
+
+impl Options {
+    /// Fails if they cannot serve for a run of `deck`, so that this shows before the run.
+    pub fn check(&self, deck: &Path) -> Result<()> {
+        self.check_for(&Model::new(&Deck::open(deck, true)?)?)
+    }
+
+    pub(crate) fn check_for(&self, model: &Model) -> Result<()> {
+        if !(self.strain_limit > 0.0 && self.strain_limit < 1.0) {
+            return Err(Error::new(format!("{} is no limit for a strain", self.strain_limit)).help("give 5 % as 0.05"));
+        } else if self.design_life == 0 || self.period.is_some_and(|period| !(period > 0.0 && period.is_finite())) {
+            return Err(Error::new("a design life and a period must be above 0"));
+        }
+        self.spots.iter().try_for_each(|asked| spots::asked_for(model, asked, false).map(drop))
+    }
+
+    /// `uncertainty` is how far the strain of a place may be off.
+    pub(crate) fn judge(&self, model: &Model, points: &Points, uncertainty: impl Fn(Place) -> f64) -> Vec<Finding> {
+        let criteria = Criteria { design_life: self.design_life as f64, limit: self.strain_limit };
+        let judge = |point: &points::Point| {
+            let finding = point.course.judge(criteria, uncertainty(point.place));
+            let is_open = point.lacks_damage(model) && finding.verdict < Verdict::Unknown;
+            if is_open { Finding { verdict: Verdict::Unknown, ..finding } } else { finding }
+        };
+        points.list.iter().map(judge).collect()
+    }
+}
+
+/// The verdict on a run, its hot spots, and its last fields.
 #[non_exhaustive]
 pub struct Results {
     pub(crate) title: String,
+    /// Why the run is not whole.
+    pub(crate) shortfall: Option<String>,
     pub(crate) notes: Vec<String>,
+    pub(crate) options: Options,
+    pub(crate) model: Model,
+    /// Never empty.
+    pub(crate) points: Points,
+    pub(crate) findings: Vec<Finding>,
+    /// The first decides the verdict.
     pub(crate) spots: Vec<Spot>,
-    pub(crate) fields: Fields,
-    pub(crate) mesh: Mesh,
+    /// Those of `cycles.csv`.
+    pub(crate) cycles: Vec<Cycle>,
+    pub(crate) rupture_cycle: Option<u64>,
+    /// Whether the load turns often and does not repeat.
+    pub(crate) is_irregular: bool,
 }
 
 impl Results {
-    /// The files that [`write`](Self::write) can give.
+    /// The files that [`write`](Self::write) can give, beside [`SUMMARY`](Self::SUMMARY).
     pub const FILES: [&str; 4] = ["report.html", "cycles.csv", "fields.csv", "fields.vtu"];
+    /// The file that has the verdict and its figures, for programs.
+    pub const SUMMARY: &str = "summary.json";
 
     /// Reads the `.dat` or `.frd` file of a run of `deck`.
     pub fn open(path: &Path, deck: &Path) -> Result<Self> {
-        let mut model = Model::new(&Deck::open(deck, true)?)?;
-        let read = |visit: &mut Visit| match path.extension().is_some_and(|own| own.eq_ignore_ascii_case("frd")) {
-            true => files::read_frd(path, visit).map(Some),
-            false => files::read_dat(path, visit).map(|()| None),
-        };
-        let mut latest = Latest::new();
-        let own_mesh = read(&mut |_, kind, place, values| values.clone_into(latest.entry((kind, place)).or_default()))?;
-        let sizes = model.cards.iter().map(|card| card.names.len());
-        if latest.iter().any(|(key, values)| key.0 == Kind::State && Some(values.len()) < sizes.clone().max()) {
-            return Err(Error::new(format!("it has fewer state variables than the cards of {}", deck.display()))
-                .in_file(path.display())
-                .help("give the deck of this run with --deck"));
-        }
-        let mesh = own_mesh.unwrap_or(std::mem::take(&mut model.mesh));
-        let fields = Fields::new(latest, &model, &mesh);
-        let hottest: Vec<_> = RANKED.iter().filter_map(|&name| Some((name, fields.hottest(name).next()?))).collect();
-        if hottest.is_empty() {
-            return Err(Error::new("it has no state variables of an element with a card")
-                .in_file(path.display())
-                .help("ask for S, E and SDV: by *EL PRINT for the .dat file, or by *EL FILE for the .frd file"));
-        }
-
-        let mut histories: Vec<History> = hottest.iter().map(|_| History::default()).collect();
-        read(&mut |time, kind, place, values| {
-            let own = histories.iter_mut().zip(&hottest).filter(|(_, spot)| spot.1 == place);
-            own.for_each(|(history, _)| history.add(time, kind, values));
-        })?;
-        let spot = |(&(name, place), history): (&(_, Place), &History)| {
-            let (samples, damage) =
-                (history.samples(), model.card_at(place, &mesh).and_then(|card| card.material.layout().damage()));
-            let cycle = |(own, number): (&[Sample], u64)| {
-                let (first, last) = (own[0].time, own[own.len() - 1].time);
-                let state = history.states.iter().rfind(|state| state.0 <= last).filter(|state| state.0 > first);
-                let value = |place: Option<usize>| state.zip(place).and_then(|(state, i)| state.1.get(i).copied());
-                let state = [Some(0), damage.map(|places| places[0])].map(|place| value(place).unwrap_or(f64::NAN));
-                Cycle { number, place, samples: own.into(), state }
-            };
-            Spot { name, place, cycles: cycles::split(&samples).into_iter().zip(1..).map(cycle).collect(), samples }
-        };
-        let spots: Vec<Spot> = hottest.iter().zip(&histories).map(spot).collect();
-        let lacking = "The hot spot has no stress and strain: ask for S and E beside SDV.";
-        let notes = spots[0].samples.is_empty().then(|| lacking.to_owned()).into_iter().collect();
-        let title = format!("Results of {}", path.file_name().unwrap_or_default().display());
-        Ok(Results { title, notes, spots, fields, mesh })
+        Results::open_with(path, deck, &Options::default())
     }
 
-    /// Writes one of [`FILES`](Self::FILES).
+    /// The same, with a design life, a limit or hot spots of the user's.
+    pub fn open_with(path: &Path, deck: &Path, options: &Options) -> Result<Self> {
+        let mut model = Model::new(&Deck::open(deck, true)?)?;
+        options.check_for(&model)?;
+        let mut outline = Outline::new(path, &model.timeline, 0.0)?;
+        let shortfall = outline.shortfall(&model.timeline, outline.read.mesh.is_some());
+        outline.read.mesh.take().into_iter().for_each(|mesh| model.use_nodes_of(mesh));
+        let (parts, mut points) = (Parts::find(&outline.sums, &outline.times, options.period), Points::default());
+        outline.follow(&model, &mut points, &parts.ends, &mut Histories::new())?;
+        usable(&model, &points, deck, shortfall.as_deref()).map_err(|error| error.in_file(path.display()))?;
+        if shortfall.is_some() && points.rupture_time().is_none() {
+            let spent = points.list.iter_mut().filter(|point| point.latest.life_used >= SPENT);
+            spent.for_each(|point| point.course.rupture_time = Some(point.latest.time));
+        }
+
+        let findings = options.judge(&model, &points, |_| 0.0);
+        let ranking = Ranking { points: &points.list, findings: &findings };
+        let mut spots = ranking.spots(&model, options)?;
+        let mut histories: Histories = spots.iter().map(|spot| (points.list[spot.point].place, Vec::new())).collect();
+        outline.follow(&model, &mut Points::default(), &[], &mut histories)?;
+        let rupture_row = points.rupture_time().map(|time| outline.times.partition_point(|&own| own < time));
+        for spot in &mut spots {
+            let place = points.list[spot.point].place;
+            let history = &histories[&place];
+            let intact = &history[..history.partition_point(|own| rupture_row.is_none_or(|row| own.0 < row))];
+            (spot.history, spot.cycles) = split(place, intact, &parts);
+        }
+        let most_flow = ranking.greatest(|point, _| point.latest.p);
+        let cycles = spots.iter().find(|spot| Some(spot.point) == most_flow).unwrap_or(&spots[0]).cycles.clone();
+
+        let rest = match parts.ends[..] {
+            [.., (row, Part::Cycle(2..)), (end, _)]
+                if rupture_row.is_none() && !matches!(parts.ends.last(), Some((_, Part::Cycle(_)))) =>
+            {
+                let [from, to] = [row, end].map(|row| outline.times[row]);
+                Some(format!("From time {from} to {to} the run is no whole cycle, and the verdict leaves that out."))
+            }
+            _ => None,
+        };
+        Ok(Results {
+            title: format!("Results of {}", path.file_name().unwrap_or_default().display()),
+            notes: rest.into_iter().collect(),
+            rupture_cycle: rupture_row.and_then(|row| parts.cycle_at(row)),
+            is_irregular: parts.is_irregular(),
+            options: options.clone(),
+            shortfall,
+            model,
+            points,
+            findings,
+            spots,
+            cycles,
+        })
+    }
+
+    fn ranking(&self) -> Ranking<'_> {
+        Ranking { points: &self.points.list, findings: &self.findings }
+    }
+
+    /// Writes one of [`FILES`](Self::FILES), or [`SUMMARY`](Self::SUMMARY).
     pub fn write(&self, file: &str, out: &mut dyn Write) -> io::Result<()> {
         match file {
             "report.html" => out.write_all(self.html().as_bytes()),
-            "cycles.csv" => self.spots.iter().take(1).try_for_each(|spot| write_cycles(spot.place, &spot.cycles, out)),
-            "fields.csv" => self.fields.write_csv(out),
-            "fields.vtu" => self.fields.write_vtu(&self.mesh, out),
+            "cycles.csv" => self.write_cycles(out),
+            "fields.csv" => self.fields().write_csv(out),
+            "fields.vtu" => self.write_vtu(out),
+            Results::SUMMARY => writeln!(out, "{:#}", self.json()),
             _ => Err(io::ErrorKind::InvalidInput.into()),
         }
     }
 }
 
-fn write_cycles(place: Place, cycles: &[Cycle], out: &mut dyn Write) -> io::Result<()> {
-    let has_damage = cycles.iter().any(|cycle| !cycle.state[1].is_nan());
-    let (names, damage) = (csv_place(place).0, if has_damage { ",D" } else { "" });
-    writeln!(out, "cycle,{names},time,stress_range,strain_range,ratchet_strain,p{damage}")?;
-    cycles.iter().try_for_each(|cycle| {
-        let (time, state) = (cycle.samples[cycle.samples.len() - 1].time, &cycle.state[..1 + usize::from(has_damage)]);
-        let cells = csv_cells([&[time][..], &cycle.measures(), state].concat());
-        writeln!(out, "{},{}{cells}", cycle.number, csv_place(cycle.place).1)
-    })
+/// Fails if the file has nothing to assess, or is not of this deck.
+fn usable(model: &Model, points: &Points, deck: &Path, shortfall: Option<&str>) -> Result<()> {
+    let materials = || points.list.iter().map(|point| (point, &model.materials[point.material]));
+    let ask = "ask for S, E and PEEQ, and with a card for SDV: by *EL PRINT for the .dat file, or by *EL FILE for the .frd file";
+    let message = match () {
+        () if points.list.is_empty() => "it has no stresses or strains of the deck's elements, other than of modes",
+        () if materials().any(|(point, material)| (1..material.state_names.len()).contains(&point.state.len())) => {
+            return Err(Error::new(format!("it has fewer state variables than the cards of {}", deck.display()))
+                .help("give the deck of this run with --deck"));
+        }
+        () if materials().all(|(point, material)| material.card.is_some() && point.latest.p.is_nan()) => {
+            "it has no state variables of an element with a card"
+        }
+        () => return Ok(()),
+    };
+    Err(Error::new(message).help(shortfall.unwrap_or(ask)))
+}
+
+/// What is plotted of a history, and its whole cycles.
+fn split(place: Place, history: &[(usize, Sample)], parts: &Parts) -> (Vec<Sample>, Vec<Cycle>) {
+    let between = |from: usize, to: usize| -> Vec<Sample> {
+        let [from, to] = [from, to.saturating_add(1)].map(|row| history.partition_point(|own| own.0 < row));
+        history[from..to].iter().map(|own| own.1).collect()
+    };
+    let (mut cycles, mut starts, mut from) = (Vec::new(), Vec::new(), 0);
+    for &(to, part) in parts.ends.iter().filter(|end| history.last().is_some_and(|last| end.0 <= last.0)) {
+        let samples = between(std::mem::replace(&mut from, to), to);
+        if let (Part::Cycle(number), [_, _, ..]) = (part, &samples[..]) {
+            starts.push(to);
+            cycles.push(Cycle { number, place, samples });
+        }
+    }
+    let first = if cycles.len() > PLOTTED_CYCLES { starts[cycles.len() - 3] } else { 0 };
+    (between(first, usize::MAX), cycles)
 }

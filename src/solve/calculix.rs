@@ -1,8 +1,8 @@
 //! Finds and runs CalculiX.
 
 use std::env;
-use std::fs::{self, File};
-use std::io::{self, ErrorKind, Read, Seek, SeekFrom, Write};
+use std::fs;
+use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
@@ -13,6 +13,7 @@ use super::{in_file, process};
 use crate::deck::Solver;
 use crate::input::keywords::Deck;
 use crate::input::{Error, Result};
+use crate::results::timeline::status;
 
 pub(super) const GET_ONE: &str = "on Debian, `flowrule build-calculix` builds one that serves, which is then used unless CCX names another. For other systems see docs/hosts/calculix.md";
 
@@ -122,11 +123,5 @@ impl Calculix {
 
 /// The step, the increment and the time in the last line of a status file.
 fn reached(path: &Path) -> Option<String> {
-    let (mut file, mut tail) = (File::open(path).ok()?, String::new());
-    file.seek(SeekFrom::Start(file.metadata().ok()?.len().saturating_sub(200))).ok()?;
-    file.read_to_string(&mut tail).ok()?;
-    let [step, increment, _, _, time, _, _] = tail.lines().last()?.split_whitespace().collect::<Vec<_>>()[..] else {
-        return None;
-    };
-    Some(format!("step {step}, increment {increment}, time {}", time.parse::<f64>().ok()?))
+    status(path).map(|(step, increment, time, _)| format!("step {step}, increment {increment}, time {time}"))
 }

@@ -13,8 +13,7 @@ use crate::input::vocabulary::{Role, is_among};
 use crate::input::{Error, Result};
 use crate::number::peak;
 use crate::report::significant;
-use crate::results::fields::describe;
-use crate::results::files::{Kind, Place, read_dat};
+use crate::results::read::{Kind, Place, describe, read_all};
 
 /// Runs that are this close agree for an analyst's purposes.
 const CLOSE: f64 = 0.01;
@@ -87,7 +86,7 @@ impl Calculix {
             runs.solve(&printing(deck, steps.unwrap_or(usize::MAX)), None, what)
                 .map_err(|error| error.in_file(deck.files[0].path.display()))?;
             let seconds = started.elapsed().as_secs_f64();
-            read_dat(&runs.file("dat"), &mut |time, kind, place, values| {
+            read_all(&runs.file("dat"), |time, kind, place, values| {
                 printed.insert((time.to_bits(), kind, place), std::array::from_fn(|i| *values.get(i).unwrap_or(&0.0)));
             })?;
             let status = std::fs::read_to_string(runs.file("sta")).unwrap_or_default();

@@ -7,9 +7,8 @@ use std::ops::Range;
 use serde::{Deserialize, Serialize};
 
 use crate::driver::jump::{Role, Roles};
-use crate::results::fields::Latest;
-use crate::results::files::Kind;
-use crate::results::mesh::Model;
+use crate::results::model::Model;
+use crate::results::read::{Kind, Place};
 
 #[derive(Serialize, Deserialize)]
 pub(super) struct Restart {
@@ -80,8 +79,9 @@ impl Restart {
         roles.add(Role::Free, 1);
         roles.add(Role::Free, self.nodes);
         roles.add(Role::Displacement, (self.freedoms - 1) * self.nodes);
-        for element in (1..=self.elements as u32).flat_map(|element| vec![element; self.points]) {
-            roles.add_point(model.carded.get(&element).map(|&card| &model.cards[card].material), self.variables);
+        for place in (0..self.elements * self.points).map(|slot| self.place(slot)) {
+            let material = model.material_at(place).and_then(|material| model.materials[material].card.as_ref());
+            roles.add_point(material, self.variables);
         }
         roles
     }
@@ -91,24 +91,34 @@ impl Restart {
         self.places().map(|at| f64::from_ne_bytes(std::array::from_fn(|i| self.bytes[at + i]))).collect()
     }
 
-    pub fn set_state(&mut self, state: &[f64]) {
-        self.places().zip(state).for_each(|(at, x)| self.bytes[at..at + 8].copy_from_slice(&x.to_ne_bytes()));
+    /// Sets the state, and then the total `time` if that is to be another.
+    pub fn set_start(&mut self, state: &[f64], time: Option<f64>) {
+        for (at, x) in self.places().zip(state).chain(self.places().zip(&time)) {
+            self.bytes[at..at + 8].copy_from_slice(&x.to_ne_bytes());
+        }
     }
 
-    /// A state, as results. A point that has never been strained is only room for one.
-    pub fn results(&self, state: &[f64]) -> Latest {
+    /// Whether it has a name, such as that of a set.
+    pub fn mentions(&self, name: &str) -> bool {
+        self.bytes[..self.starts[1]].windows(name.len()).any(|window| window == name.as_bytes())
+    }
+
+    fn place(&self, slot: usize) -> Place {
+        ((slot / self.points) as u32 + 1, (slot % self.points) as u32 + 1)
+    }
+
+    /// Hands over a state as results. A point that has never been strained is only room for one.
+    pub fn visit(&self, state: &[f64], mut take: impl FnMut(Kind, Place, &[f64])) {
         let (nodal, points) = state[1..].split_at(self.nodes * self.freedoms);
-        let moved = |node: usize| (1..4).map(|axis| nodal[axis * self.nodes + node]).collect();
-        let mut latest: Latest =
-            (0..self.nodes).map(|node| ((Kind::Displacement, (node as u32 + 1, 0)), moved(node))).collect();
+        for node in 0..self.nodes {
+            take(Kind::Displacement, (node as u32 + 1, 0), &[1, 2, 3].map(|axis| nodal[axis * self.nodes + node]));
+        }
         for (slot, values) in
             points.chunks(12 + self.variables).enumerate().filter(|(_, own)| own.iter().any(|&x| x != 0.0))
         {
-            let place = ((slot / self.points) as u32 + 1, (slot % self.points) as u32 + 1);
-            let kinds =
-                [(Kind::Stress, &values[..6]), (Kind::MechanicalStrain, &values[6..12]), (Kind::State, &values[12..])];
-            latest.extend(kinds.map(|(kind, values)| ((kind, place), values.to_vec())));
+            take(Kind::Stress, self.place(slot), &values[..6]);
+            take(Kind::MechanicalStrain, self.place(slot), &values[6..12]);
+            take(Kind::State, self.place(slot), &values[12..]);
         }
-        latest
     }
 }

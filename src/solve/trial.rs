@@ -9,7 +9,7 @@ use crate::deck::{Solver, card};
 use crate::input::keywords::Deck;
 use crate::input::{Error, Result};
 use crate::material::Material;
-use crate::results::files::{Kind, read_dat};
+use crate::results::read::{Kind, read_all};
 
 /// So many that a restart file with them cannot be taken for one without, which has 24 kB.
 const VARIABLES: u64 = 20_000;
@@ -78,9 +78,8 @@ impl Calculix {
             return Ok(Err(format!("it died{}", said.split("\n  help: ").next().unwrap_or_default())));
         }
         let mut stress = f64::NAN;
-        let read = read_dat(&file("dat"), &mut |_, kind, _, values| {
-            stress = if kind == Kind::Stress { values[0] } else { stress }
-        });
+        let read =
+            read_all(&file("dat"), |_, kind, _, values| stress = if kind == Kind::Stress { values[0] } else { stress });
         Ok(match read.is_ok() && (stress / STRESS - 1.0).abs() < 1e-3 {
             true => Ok(file("rout").metadata().map_or(0, |file| file.len())),
             false => Err(format!("it gave a stress of {stress} for {STRESS}")),

@@ -79,8 +79,7 @@ fn the_help_of_every_subcommand_has_an_example_that_runs() {
 
 #[test]
 fn imports_point_down_the_layers() {
-    let layers =
-        "number tensor input model integrate material point host table driver lab fit report deck results solve verify";
+    let layers = "number tensor input model integrate material point host table driver assess lab fit report deck results solve verify";
     let layers: Vec<&str> = layers.split(' ').collect();
     for (level, layer) in layers.iter().enumerate() {
         let mut waiting = vec![project("src").join(layer)];

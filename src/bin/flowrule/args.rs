@@ -11,6 +11,7 @@ use flowrule::driver::Jumps;
 use flowrule::fit::Choices;
 use flowrule::lab::Handbook;
 use flowrule::model::ModelId;
+use flowrule::results::Options;
 use flowrule::table::ReadOptions;
 
 /// From a test machine's file to a verified material in Abaqus, Ansys, CalculiX or Code_Aster
@@ -266,6 +267,11 @@ pub struct Solve {
     /// The folder for the report, the tables and the solver's log [default: the deck's name with -results]
     #[arg(short, long, value_name = "FOLDER")]
     pub output: Option<PathBuf>,
+    /// The duration of one cycle [default: found from the stresses]
+    #[arg(long, value_name = "TIME")]
+    pub period: Option<f64>,
+    #[command(flatten)]
+    pub assessment: Assessment,
 }
 
 #[derive(Args)]
@@ -284,6 +290,21 @@ pub struct Jump {
     /// The error that each jump aims at
     #[arg(long, default_value_t = Jumps::TOLERANCE)]
     pub tolerance: f64,
+    #[command(flatten)]
+    pub assessment: Assessment,
+}
+
+#[derive(Args)]
+pub struct Assessment {
+    /// The cycles that the part must last
+    #[arg(long, value_name = "N", default_value_t = Options::default().design_life)]
+    pub design_life: u64,
+    /// The ratchet strain that it may have by then
+    #[arg(long, value_name = "STRAIN", default_value_t = Options::default().strain_limit)]
+    pub strain_limit: f64,
+    /// A further hot spot for the report: an element as 12, one of its points as 12:3, or the worst point of a set of elements
+    #[arg(long, value_name = "PLACE")]
+    pub spot: Vec<String>,
 }
 
 fn steps(text: &str) -> Result<RangeInclusive<usize>, &'static str> {
@@ -294,7 +315,7 @@ fn steps(text: &str) -> Result<RangeInclusive<usize>, &'static str> {
 
 #[derive(Args)]
 pub struct Results {
-    /// The .dat or .frd file, with S, E and SDV
+    /// The .dat or .frd file, with S, E, and PEEQ or SDV
     pub file: PathBuf,
     /// The deck of the run [default: the file's name with .inp]
     #[arg(long)]
@@ -302,6 +323,11 @@ pub struct Results {
     /// The folder for the report and the tables [default: the file's name with -results]
     #[arg(short, long, value_name = "FOLDER")]
     pub output: Option<PathBuf>,
+    /// The duration of one cycle [default: found from the stresses]
+    #[arg(long, value_name = "TIME")]
+    pub period: Option<f64>,
+    #[command(flatten)]
+    pub assessment: Assessment,
 }
 
 #[derive(Args)]

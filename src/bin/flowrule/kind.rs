@@ -17,6 +17,7 @@ pub enum Kind {
     Plot,
     Page,
     Findings,
+    Summary,
     Card,
     /// One with flowrule cards.
     Deck,
@@ -77,13 +78,18 @@ impl Kind {
             () if begins("time,e11,e22,e33,g12,g13,g23,s11,s22,s33,s12,s13,s23,p,") => Kind::Rows,
             () if begins("cycle,time,e11_min,") => Kind::CyclesOfRun,
             () if begins("cycle,") && first.contains(",stress_range,strain_range,") => Kind::CyclesOfModel,
-            () if (begins("element,point,") || begins("node,")) && first.contains(",ep11,") => Kind::Fields,
+            () if (begins("element,point,") || begins("node,"))
+                && (first.contains(",ep11,") || first.ends_with(",design_strain,verdict")) =>
+            {
+                Kind::Fields
+            }
             () if begins("<") && has("<VTKFile") => Kind::Grid,
             () if begins("<!DOCTYPE html>") && has("<style>body{font:15px/1.45 sans-serif;max-width:1080px;") => {
                 Kind::Page
             }
             // Every plot begins with its white ground.
             () if begins("<svg width=") && has("\" opacity=\"1\" fill=\"#FFFFFF\" stroke=\"none\"/>") => Kind::Plot,
+            () if begins("{") && has("\"design_life\"") && has("\"design_strain\"") => Kind::Summary,
             () if begins("{") && has("\"series\"") => Kind::Findings,
             () if begins("{") && (has("\"nstatv\"") || has("\"UMAT_PARAMETERS\"")) || is_card => Kind::Card,
             () if has_line(b"*USER MATERIAL")
@@ -112,6 +118,7 @@ impl Kind {
             Kind::Plot => "a plot of flowrule's",
             Kind::Page => "a report of flowrule's",
             Kind::Findings => "the findings of a fit",
+            Kind::Summary => "flowrule's summary of a run",
             Kind::Card => "a card alone",
             Kind::Deck => "a deck with flowrule cards",
             Kind::Library => "flowrule's library",

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use flowrule::driver::{Comparison, Hexahedron, History, Jumps, Load, MaterialPoint, Row, Specimen};
 use flowrule::input::{Error, Result, listed};
 use flowrule::material::Material;
-use flowrule::report::{CsvWriter, CycleSummary, Trace, significant, svg};
+use flowrule::report::{Counting, CsvWriter, CycleSummary, Trace, significant, svg};
 use flowrule::table::{ReadOptions, Record};
 
 use crate::args::{MaterialArgs, Run};
@@ -79,6 +79,7 @@ struct Recorder<'a> {
     csv: Option<CsvWriter<&'a mut Output>>,
     csv_path: PathBuf,
     cycles: Option<Output>,
+    counting: Counting,
     comparison: Option<Comparison<'a>>,
     trace: Trace,
     rows: u64,
@@ -92,14 +93,14 @@ impl Recorder<'_> {
         }
         self.rows += 1;
         let closed = self.trace.add(row, self.comparison.as_mut().and_then(|comparison| comparison.add(row)));
-        self.add_cycle(closed.map(|cycle| cycle.csv_line()))
+        self.add_cycle(closed)?;
+        self.cycles.iter().for_each(|_| self.counting.add(row));
+        Ok(())
     }
 
-    fn add_cycle(&mut self, line: Option<String>) -> Result<()> {
-        self.cycles
-            .as_mut()
-            .zip(line)
-            .map_or(Ok(()), |(file, line)| writeln!(file, "{line}").or_else(|error| failed(&file.path, error)))
+    fn add_cycle(&mut self, cycle: Option<CycleSummary>) -> Result<()> {
+        let Some((file, cycle)) = self.cycles.as_mut().zip(cycle) else { return Ok(()) };
+        writeln!(file, "{},{}", cycle.csv_line(), self.counting.cells()).or_else(|error| failed(&file.path, error))
     }
 
     fn summary(&self) -> String {
@@ -148,11 +149,15 @@ pub fn run(args: &Run) -> Result<()> {
         csv_path: csv.path.clone(),
         csv: Some(CsvWriter::new(&mut csv, &material)),
         cycles,
+        counting: Counting::default(),
         comparison,
         trace: Trace::default(),
         rows: 0,
     };
-    recorder.add_cycle(Some(CycleSummary::csv_header()))?;
+    if let Some(file) = &mut recorder.cycles {
+        writeln!(file, "{},{}", CycleSummary::csv_header(), Counting::HEADINGS)
+            .or_else(|error| failed(&file.path, error))?;
+    }
 
     let (mut point, mut element) = (MaterialPoint::new(&material), args.element.then(|| Hexahedron::new(&material)));
     let specimen: &mut dyn Specimen = element.as_mut().map_or(&mut point, |element| element);
@@ -175,8 +180,11 @@ pub fn run(args: &Run) -> Result<()> {
     }
 
     let last = recorder.trace.close();
-    recorder.add_cycle(last.map(|cycle| cycle.csv_line()))?;
-    let summary = recorder.summary() + &element.as_ref().map_or(String::new(), iterations);
+    recorder.add_cycle(last)?;
+    // Jumps leave cycles out, so they cannot be counted.
+    let counted = (recorder.cycles.is_some() && args.jump.is_none()).then(|| recorder.counting.table().to_string());
+    let summary =
+        recorder.summary() + &counted.unwrap_or_default() + &element.as_ref().map_or(String::new(), iterations);
     let Recorder { cycles, trace, rows, .. } = recorder;
     let mut files: Vec<Output> = [csv].into_iter().chain(cycles).collect();
     if let Some(mut plot) = plot {

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use flowrule::deck::Solver;
 use flowrule::input::{Error, Result, listed};
-use flowrule::results::Results;
+use flowrule::results::{Options, Results};
 use flowrule::solve::{Calculix, Jump};
 
 use crate::kind::Kind;
@@ -40,6 +40,8 @@ pub fn solve(args: &args::Solve) -> Result<()> {
         .iter()
         .try_for_each(|ending| outputs.allow(&deck.with_extension(ending), &Kind::SolverOutput))?;
     allow_results(&outputs, &folder)?;
+    let options = options(&args.assessment, args.period);
+    options.check(&deck)?;
     Outputs::make(&folder)?;
     let mut log = outputs.open(&folder.join("solver.log"), &Kind::SolverOutput)?;
     writeln!(log, "flowrule solve {}", deck.display()).or_else(|error| failed(&log.path, error))?;
@@ -54,7 +56,7 @@ pub fn solve(args: &args::Solve) -> Result<()> {
     logged?;
 
     print("CalculiX has finished.\n")?;
-    let open = |ending: &str| Results::open(&deck.with_extension(ending), &deck);
+    let open = |ending: &str| Results::open_with(&deck.with_extension(ending), &deck, &options);
     match open("dat").or_else(|error| open("frd").map_err(|_| error)) {
         Ok(results) => write(&results, &folder, outputs),
         Err(error) => print(format!("There is no report: {error}\n")),
@@ -66,7 +68,7 @@ pub fn jump(args: &args::Jump) -> Result<()> {
     ["last.dat", "last.frd"].iter().try_for_each(|name| outputs.allow(&args.output.join(name), &Kind::SolverOutput))?;
     allow_results(&outputs, &args.output)?;
     let jump = Jump::with_solver(&args.deck, args.steps.clone(), args.tolerance, &args.output, solver)?;
-    let results = jump.run(args.cycles, &mut |_| {})?;
+    let results = jump.with_options(&options(&args.assessment, None))?.run(args.cycles, &mut |_| {})?;
     write(&results, &args.output, outputs)
 }
 
@@ -77,28 +79,38 @@ fn folder_for(file: &Path, given: &Option<PathBuf>) -> PathBuf {
 pub fn results(args: &args::Results) -> Result<()> {
     let deck = args.deck.clone().unwrap_or(args.file.with_extension("inp"));
     if !deck.exists() && args.file.exists() {
-        return Err(Error::new("the deck is not there, and only it names the state variables")
+        return Err(Error::new("the deck is not there, and only it tells the materials and the steps")
             .in_file(deck.display())
             .help("give it with --deck"));
     }
-    let folder = folder_for(&args.file, &args.output);
-    write(&Results::open(&args.file, &deck)?, &folder, Outputs::beside([args.file.as_path(), &deck]))
+    let (folder, outputs) = (folder_for(&args.file, &args.output), Outputs::beside([args.file.as_path(), &deck]));
+    allow_results(&outputs, &folder)?;
+    write(&Results::open_with(&args.file, &deck, &options(&args.assessment, args.period))?, &folder, outputs)
 }
 
-/// Those of [`Results::FILES`].
-const KINDS: [Kind; 4] = [Kind::Page, Kind::CyclesOfModel, Kind::Fields, Kind::Grid];
+fn options(args: &args::Assessment, period: Option<f64>) -> Options {
+    let mut options = Options::default();
+    (options.design_life, options.strain_limit) = (args.design_life, args.strain_limit);
+    (options.spots, options.period) = (args.spot.clone(), period);
+    options
+}
+
+fn files() -> impl Iterator<Item = (&'static str, Kind)> {
+    let names = Results::FILES.into_iter().chain([Results::SUMMARY]);
+    names.zip([Kind::Page, Kind::CyclesOfModel, Kind::Fields, Kind::Grid, Kind::Summary])
+}
 
 fn allow_results(outputs: &Outputs, folder: &Path) -> Result<()> {
-    Results::FILES.iter().zip(KINDS).try_for_each(|(name, kind)| outputs.allow(&folder.join(name), &kind))
+    files().try_for_each(|(name, kind)| outputs.allow(&folder.join(name), &kind))
 }
 
 fn write(results: &Results, folder: &Path, mut outputs: Outputs) -> Result<()> {
-    allow_results(&outputs, folder)?;
     Outputs::make(folder)?;
-    for (name, kind) in Results::FILES.into_iter().zip(KINDS) {
+    for (name, kind) in files() {
         let mut output = outputs.open(&folder.join(name), &kind)?;
         results.write(name, &mut output).or_else(|error| failed(&output.path, error))?;
         output.finish()?;
     }
-    print(format!("{}\nWrote into {}: {}\n", results.summary().join("\n"), folder.display(), listed(Results::FILES)))
+    let names = listed(files().map(|file| file.0));
+    print(format!("{}\nWrote into {}: {names}\n", results.summary().join("\n"), folder.display()))
 }

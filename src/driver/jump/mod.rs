@@ -111,6 +111,11 @@ impl Scheme {
         (state.iter().zip(rate).map(|(state, rate)| state - rate).collect(), state)
     }
 
+    /// How far each number of the present state may be off.
+    pub fn errors(&self) -> &[f64] {
+        &self.errors
+    }
+
     /// Goes on towards cycle `last`, by one jump and the cycles that check it, or else by one cycle. Gives what is
     /// kept of those. After an error nothing has changed but the counts.
     pub fn advance<R>(&mut self, last: u64, cycle: &mut Cycle<R>) -> Result<Vec<R>> {

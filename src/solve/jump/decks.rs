@@ -6,6 +6,7 @@ use crate::deck::requests::{REQUESTS, is_only_request};
 use crate::input::keywords::{Deck, Keyword};
 use crate::input::vocabulary::is_among;
 use crate::input::{Error, Result};
+use crate::results::model::Model;
 
 /// What belongs to the model even if it stands in a step.
 const ANYWHERE: &str = "AMPLITUDE TIMEPOINTS NSET ELSET SURFACE";
@@ -19,13 +20,25 @@ pub(super) struct Decks {
 /// What a run is to write.
 #[derive(Clone, Copy)]
 pub(super) enum Output<'a> {
-    /// Its state, and at every increment the stress and strain in these elements, as a set with this number.
-    Watched(&'a [u32], u64),
+    /// Its state at the end.
+    State,
+    /// That, and at every increment what the assessment needs of the whole model. Its restart may have the sets for that already.
+    All(&'a Model, bool),
     /// What the deck asks for.
     Own,
 }
 
+/// A set of rising `numbers`, as their runs.
+fn set(keyword: &str, numbers: impl Iterator<Item = u32>) -> String {
+    let numbers: Vec<u32> = numbers.collect();
+    let runs = numbers.chunk_by(|a, b| a + 1 == *b).map(|run| format!("{}, {}\n", run[0], run[run.len() - 1]));
+    format!("*{keyword}, {keyword}={}, GENERATE\n{}", Decks::SET, runs.collect::<String>())
+}
+
 impl Decks {
+    /// The name of the sets of all elements and of all nodes.
+    pub const SET: &str = "FLOWRULE-ALL";
+
     pub fn new(deck: Deck, cycle: RangeInclusive<usize>) -> Result<Self> {
         let count = deck.named("ENDSTEP").count();
         if *cycle.start() == 0 || cycle.is_empty() || *cycle.end() > count {
@@ -66,16 +79,15 @@ impl Decks {
         for keyword in model.chain(deck.keywords.iter().filter(|one| steps.contains(&one.step) && !is_model(one))) {
             let is_left_out = match (keyword.name.as_str(), output) {
                 ("RESTART", _) => true,
-                ("STEP", Output::Watched(elements, number))
-                    if keyword.step == *steps.start() && !elements.is_empty() =>
-                {
-                    text += &format!("*ELSET, ELSET=FLOWRULE{number}\n");
-                    text.extend(elements.iter().map(|element| format!("{element},\n")));
+                ("STEP", Output::All(model, false)) if keyword.step == *steps.start() => {
+                    text += &set("ELSET", model.element_numbers());
+                    text.extend(model.has_temperature.then(|| set("NSET", model.mesh.nodes.keys().copied())));
                     false
                 }
-                ("ENDSTEP", Output::Watched(elements, number)) => {
-                    if !elements.is_empty() {
-                        text += &format!("*EL PRINT, ELSET=FLOWRULE{number}, GLOBAL=YES\nS, ME\n");
+                ("ENDSTEP", Output::State | Output::All(..)) => {
+                    if let Output::All(model, _) = output {
+                        text += &format!("*EL PRINT, ELSET={}, GLOBAL=YES\nS, ME, PEEQ\n", Decks::SET);
+                        text.extend(model.has_temperature.then(|| format!("*NODE PRINT, NSET={}\nNT\n", Decks::SET)));
                     }
                     text += if keyword.step == *steps.end() { "*RESTART, WRITE, OVERLAY\n" } else { "" };
                     false
@@ -84,7 +96,7 @@ impl Decks {
                     text.extend(self.inherited().map(|request| deck.copy(request)));
                     false
                 }
-                (_, Output::Watched(..)) => is_only_request(keyword),
+                (_, Output::State | Output::All(..)) => is_only_request(keyword),
                 _ => false,
             };
             if !is_left_out {

@@ -1,63 +1,40 @@
 //! Takes a model through many cycles in CalculiX, by [jumping](crate::driver::Jumps) over most of them.
 
+mod checkpoint;
+mod cycle;
 mod decks;
 
-use std::collections::BTreeMap;
+use std::collections::HashMap;
 use std::fs::{self, File};
-use std::hash::{DefaultHasher, Hash, Hasher};
-use std::io::{self, Write};
 use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
-use serde::{Deserialize, Serialize};
-
+use checkpoint::Checkpoint;
+use cycle::{Computed, Solver};
 use decks::{Decks, Output};
 
-use super::restart::Restart;
 use super::runs::Runs;
 use super::{Calculix, in_file};
 use crate::driver::Jumps;
 use crate::driver::jump::Scheme;
 use crate::input::keywords::Deck;
 use crate::input::{Error, Result};
-use crate::results::cycles::{Cycle, History};
-use crate::results::fields::Fields;
-use crate::results::files::read_dat;
-use crate::results::mesh::Model;
-use crate::results::{RANKED, Results, Spot};
-
-/// The hottest elements whose loops are recorded. One of them is the hot spot when the cycle ends.
-const WATCHED: usize = 8;
-
-/// For each of [`RANKED`], its hot spot's cycle.
-type Record = [Option<Cycle>; 2];
-
-/// All that a run needs to go on.
-#[derive(Serialize, Deserialize)]
-struct Checkpoint {
-    scheme: Scheme,
-    /// That of the last cycle. It gives all but the state.
-    restart: Restart,
-    /// The total time at the start of cycle 1.
-    start_time: f64,
-    records: Vec<Record>,
-}
+use crate::number::peak;
+use crate::results::model::Model;
+use crate::results::points::{Point, Points};
+use crate::results::read::Kind;
+use crate::results::spots::{Cycle, Ranking};
+use crate::results::{Options, Results, SPENT};
 
 /// A run of many cycles.
 #[non_exhaustive]
 pub struct Jump {
-    solver: Solving,
+    solver: Solver,
     folder: PathBuf,
     tolerance: f64,
     /// Tells the checkpoint of this run from any other.
     mark: u64,
     _lock: File,
-}
-
-struct Solving {
-    decks: Decks,
-    model: Model,
-    runs: Runs,
 }
 
 impl Jump {
@@ -85,6 +62,11 @@ impl Jump {
         Jumps::check(tolerance)?;
         let decks = Decks::new(Deck::open(deck, true)?, steps)?;
         let (model, work) = (Model::new(&decks.deck)?, folder.join("work"));
+        if model.used_materials().all(|material| material.card.is_none()) {
+            return Err(Error::new("no element of this deck has a flowrule card")
+                .in_file(deck.display())
+                .help("`flowrule convert` puts cards into a deck"));
+        }
         let names = |folder: &Path| folder.read_dir().into_iter().flatten().flatten().map(|entry| entry.file_name());
         let has_lock = work.join("lock").metadata().is_ok_and(|lock| lock.len() == 0);
         // Results come only after a checkpoint.
@@ -100,163 +82,196 @@ impl Jump {
         if matches!(lock.try_lock(), Err(fs::TryLockError::WouldBlock)) {
             return Err(Error::new("another run is at work in this folder").in_file(folder.display()));
         }
-        let mut hasher = DefaultHasher::new();
-        (env!("CARGO_PKG_VERSION"), &decks.cycle, tolerance.to_bits()).hash(&mut hasher);
-        decks.deck.files.iter().for_each(|file| file.bytes.hash(&mut hasher));
-        let runs = Runs::new(calculix, &decks.deck, &work)?;
-        Ok(Jump {
-            solver: Solving { decks, model, runs },
-            folder: folder.into(),
-            tolerance,
-            mark: hasher.finish(),
-            _lock: lock,
-        })
+        let (mark, runs) = (checkpoint::mark(&decks, tolerance), Runs::new(calculix, &decks.deck, &work)?);
+        let solver = Solver { decks, model, runs, options: Options::default() };
+        Ok(Jump { solver, folder: folder.into(), tolerance, mark, _lock: lock })
     }
 
-    /// Goes to cycle `last`, from where an earlier run in the folder has come, and leaves `last.dat` and `last.frd`
-    /// there. `progress` hears of each stretch that is safe on disk.
+    /// With a design life, a limit or hot spots of the user's. They may differ from those of an earlier run in the folder.
+    pub fn with_options(mut self, options: &Options) -> Result<Self> {
+        options.check_for(&self.solver.model)?;
+        self.solver.options = options.clone();
+        Ok(self)
+    }
+
+    /// Goes to cycle `last` or to a rupture, from where an earlier run in the folder has come, and leaves `last.dat` and
+    /// `last.frd` there. `progress` hears of each stretch that is safe on disk.
     pub fn run(self, last: u64, progress: &mut dyn FnMut(&Jumps)) -> Result<Results> {
-        let (solver, cycle) = (&self.solver, self.solver.decks.cycle.clone());
-        let mut now = self.load()?.map_or_else(|| self.begin(), Ok)?;
-        if last < now.scheme.jumps.reached.max(2) {
-            let least = now.scheme.jumps.reached.max(2);
+        let (mut now, mut latest) = match Checkpoint::load(&self.folder, self.mark)? {
+            Some(now) => (now, None),
+            None => self.begin().map(|(now, first)| (now, Some(first)))?,
+        };
+        let least = now.scheme.jumps.reached.max(2);
+        if last < least {
             return Err(
                 Error::new(format!("the run can only end at cycle {least} or later")).in_file(self.folder.display())
             );
         }
-        let fixed_time = solver.decks.needs_total_time().then_some(now.start_time);
-        let set_start = |restart: &mut Restart, state: &[f64]| {
-            restart.set_state(state);
-            restart.set_state(fixed_time.as_slice());
-        };
         progress(&now.scheme.jumps);
         while now.scheme.jumps.reached < last {
-            let mut runs = now.scheme.jumps.computed;
-            let records = now.scheme.advance(last, &mut |number, start| {
-                set_start(&mut now.restart, start);
-                runs += 1;
-                let record;
-                (now.restart, record) = solver.cycle(number, runs, Some(&now.restart))?;
-                Ok((now.restart.state(), record))
-            })?;
-            now.records.extend(records);
-            self.save(&now)?;
+            let computed = self.advance(&mut now, last)?;
+            let has_ruptured = computed.points.rupture_time().is_some();
+            latest = Some(computed);
+            if has_ruptured {
+                break;
+            }
+            now.save(&self.folder, self.mark)?;
             progress(&now.scheme.jumps);
         }
+        let latest = latest.map_or_else(|| self.repeat(&mut now), Ok)?;
+        self.conclude(now, latest)
+    }
 
-        // Requests of the deck's own would have slowed every cycle, so they get the last one again.
-        let (start, end) = now.scheme.ends();
-        set_start(&mut now.restart, &start);
-        let text = solver.decks.text(cycle.clone(), Some(now.restart.step), Output::Own);
-        solver.runs.run(&text, Some(&now.restart), &format!("cycle {last}"))?;
+    /// Runs the earlier steps, and cycle 1.
+    fn begin(&self) -> Result<(Checkpoint, Computed)> {
+        let (solver, mut before) = (&self.solver, None);
+        if let last @ 1.. = solver.decks.cycle.start() - 1 {
+            solver.runs.run(&solver.decks.text(1..=last, None, Output::State), None, "the steps before the cycles")?;
+            before = Some(solver.runs.restart()?);
+        }
+        let (restart, computed) = solver.compute(1, before.as_ref(), &[])?;
+        let first = Checkpoint {
+            scheme: Scheme::new(restart.roles(&solver.model), restart.state(), self.tolerance),
+            start_time: before.map_or(0.0, |before| before.state()[0]),
+            courses: computed.courses(),
+            records: solver.record_hot_spots(&computed, &restart)?,
+            restart,
+        };
+        first.save(&self.folder, self.mark).map(|()| (first, computed))
+    }
+
+    /// The time at which every cycle must start, if an amplitude goes by the total time.
+    fn fixed_time(&self, now: &Checkpoint) -> Option<f64> {
+        self.solver.decks.needs_total_time().then_some(now.start_time)
+    }
+
+    /// Goes on by one jump or one cycle, and gives the last cycle that was computed. If that has ruptured, `now` stays before it.
+    fn advance(&self, now: &mut Checkpoint, last: u64) -> Result<Computed> {
+        let (solver, fixed_time, mut ruptured) = (&self.solver, self.fixed_time(now), None);
+        let kept = now.scheme.advance(last, &mut |number, start| {
+            ruptured = None;
+            now.restart.set_start(start, fixed_time);
+            let (restart, computed) = solver.compute(number, Some(&now.restart), &now.courses)?;
+            // The jump before it is taken back, so that plain cycles lead up to a rupture.
+            if computed.points.rupture_time().is_some() {
+                ruptured = Some(computed);
+                return Err(Error::new("a point has ruptured"));
+            }
+            now.restart = restart;
+            let records = solver.record_hot_spots(&computed, &now.restart)?;
+            Ok((now.restart.state(), (computed, records)))
+        });
+        match kept {
+            Ok(kept) => {
+                let (computed, records): (Vec<_>, Vec<_>) = kept.into_iter().unzip();
+                let computed = computed.into_iter().next_back().ok_or(Error::new("no cycle was computed"))?;
+                now.records.extend(records.into_iter().flatten());
+                now.courses = computed.courses();
+                Ok(computed)
+            }
+            Err(error) => ruptured.map_or_else(|| self.collapse(now, error), Ok),
+        }
+    }
+
+    /// Computes the present cycle again.
+    fn repeat(&self, now: &mut Checkpoint) -> Result<Computed> {
+        now.restart.set_start(&now.scheme.ends().0, self.fixed_time(now));
+        let (restart, computed) = self.solver.compute(now.scheme.jumps.reached, Some(&now.restart), &now.courses)?;
+        now.scheme.jumps.computed += 1;
+        now.restart = restart;
+        Ok(computed)
+    }
+
+    /// The present cycle with a rupture after it, if the solver died with the `error` in the very cycle in which a life runs out.
+    fn collapse(&self, now: &mut Checkpoint, error: Error) -> Result<Computed> {
+        let (model, (start, end)) = (&self.solver.model, now.scheme.ends());
+        let [before, after] = [&start[..], end].map(|state| {
+            let mut points = Points::default();
+            now.restart.visit(state, |kind, place, values| points.take(model, kind, place, values));
+            points.finish(model, state[0], &mut |_, _| {});
+            points
+        });
+        let next = |point: &Point| {
+            2.0 * point.latest.life_used - before.get(point.place).map_or(0.0, |own| own.latest.life_used)
+        };
+        let spent = after.list.iter().filter(|point| next(point) >= SPENT).max_by(|a, b| next(a).total_cmp(&next(b)));
+        let Some(place) = spent.map(|point| point.place).filter(|_| error.to_string().contains("CalculiX died")) else {
+            return Err(error);
+        };
+        let (time, mut computed) = (2.0 * end[0] - start[0], self.repeat(now)?);
+        computed.points.at(model, place).into_iter().for_each(|point| point.course.rupture_time = Some(time));
+        computed.number += 1;
+        let note =
+            format!("The solver found no equilibrium in cycle {}, in which that life runs out.", computed.number);
+        self.solver.runs.warnings.borrow_mut().push(note);
+        Ok(computed)
+    }
+
+    fn conclude(self, mut now: Checkpoint, latest: Computed) -> Result<Results> {
+        let (solver, fixed_time, reached) = (&self.solver, self.fixed_time(&now), now.scheme.jumps.reached);
+        let mut errors = HashMap::new();
+        now.restart.visit(now.scheme.errors(), |kind, place, values| {
+            errors.extend((kind == Kind::MechanicalStrain).then(|| (place, peak(values))));
+        });
+        let findings =
+            solver.options.judge(&solver.model, &latest.points, |place| errors.get(&place).copied().unwrap_or(0.0));
+        let ranking = Ranking { points: &latest.points.list, findings: &findings };
+        let mut spots = ranking.spots(&solver.model, &solver.options)?;
+        let worst = &ranking.points[spots[0].point];
+        // A folder of an earlier release may have been run beyond it.
+        let earlier = now.records.iter().find(|cycle| {
+            cycle.number < latest.number && cycle.end().damage >= worst.latest.damage && worst.latest.life_used == 1.0
+        });
+        let rupture_cycle = worst.course.rupture_time.map(|_| earlier.map_or(latest.number, |cycle| cycle.number));
+        now.records.retain(|cycle| rupture_cycle.is_none_or(|number| cycle.number < number));
+        let cycles = now.records.chunk_by(|a, b| a.number == b.number).map(|same| same[0].clone()).collect();
+        let places: Vec<_> = spots.iter().map(|spot| ranking.points[spot.point].place).collect();
+        let last = solver.record(&latest, &now.restart, &places)?;
+        for (spot, &place) in spots.iter_mut().zip(&places) {
+            let is_own = |cycle: &&Cycle| cycle.place == place;
+            let last = last.iter().find(is_own).filter(|_| rupture_cycle.is_none());
+            spot.cycles = now.records.iter().filter(is_own).chain(last).cloned().collect();
+            spot.cycles.dedup_by_key(|cycle| cycle.number);
+            spot.history = spot.cycles.last().map_or(Vec::new(), |cycle| cycle.samples.clone());
+        }
+
+        // Requests of the deck's own would have slowed every cycle, so they get the last whole one again.
+        now.restart.set_start(&now.scheme.ends().0, fixed_time);
+        let text = solver.decks.text(solver.decks.cycle.clone(), Some(now.restart.step), Output::Own);
+        let ran = solver.runs.run(&text, Some(&now.restart), &format!("cycle {reached}"));
+        ran.or_else(|error| if rupture_cycle.is_some_and(|number| number <= reached) { Ok(()) } else { Err(error) })?;
         for extension in ["dat", "frd"] {
             let path = self.folder.join("last").with_extension(extension);
             let _ = File::options().append(true).create(true).open(solver.runs.file(extension));
             in_file(&path, fs::rename(solver.runs.file(extension), &path))?;
         }
 
-        let fields = solver.fields(&now.restart, end);
-        let spot = |(i, &name): (usize, &&'static str)| {
-            let cycles: Vec<Cycle> = now.records.iter().filter_map(|record| record[i].clone()).collect();
-            Some(Spot { name, place: fields.hottest(name).next()?, samples: Vec::new(), cycles })
-        };
-        let spots = RANKED.iter().enumerate().filter_map(spot).collect();
-        let jumps = Jumps { computed: now.scheme.jumps.computed + 1, ..now.scheme.jumps };
-        let later = solver.decks.deck.named("STEP").count() > *cycle.end();
+        let Solver { decks, model, runs, options } = self.solver;
+        let (jumps, steps) =
+            (Jumps { computed: now.scheme.jumps.computed + 1, ..now.scheme.jumps }, *decks.cycle.end());
+        let is_short =
+            reached > 1 && rupture_cycle.is_none() && findings.iter().all(|finding| finding.ratchet_rate.is_nan());
         let notes = [
+            is_short.then(|| "This folder is of an earlier release, which followed only the hot spots. Go on by a third of its cycles for a verdict.".into()),
             Some(jumps.to_string()),
-            later.then(|| format!("The steps after step {} were not run.", cycle.end())),
+            (decks.deck.named("STEP").count() > steps).then(|| format!("The steps after step {steps} were not run.")),
             fixed_time.map(|_| "An amplitude goes by the total time, so each cycle has the times of the first.".into()),
         ];
-        let Solving { decks, model, runs } = self.solver;
         let notes = notes.into_iter().flatten().chain(runs.warnings.take()).collect();
         runs.clean();
-        let title = format!("{} at cycle {last}", decks.deck.files[0].path.file_name().unwrap_or_default().display());
-        Ok(Results { title, notes, spots, fields, mesh: model.mesh })
-    }
-
-    /// Runs the earlier steps, and cycle 1.
-    fn begin(&self) -> Result<Checkpoint> {
-        let (solver, mut before) = (&self.solver, None);
-        if let last @ 1.. = solver.decks.cycle.start() - 1 {
-            solver.runs.run(
-                &solver.decks.text(1..=last, None, Output::Watched(&[], 0)),
-                None,
-                "the steps before the cycles",
-            )?;
-            before = Some(solver.runs.restart()?);
-        }
-        let (restart, record) = solver.cycle(1, 1, before.as_ref())?;
-        let scheme = Scheme::new(restart.roles(&solver.model), restart.state(), self.tolerance);
-        let first = Checkpoint {
-            scheme,
-            restart,
-            start_time: before.map_or(0.0, |before| before.state()[0]),
-            records: vec![record],
-        };
-        self.save(&first).map(|()| first)
-    }
-
-    fn load(&self) -> Result<Option<Checkpoint>> {
-        let path = self.folder.join("work/checkpoint");
-        let Some(bytes) = path.exists().then(|| in_file(&path, fs::read(&path))).transpose()? else { return Ok(None) };
-        let own = bytes.strip_prefix(&self.mark.to_le_bytes()).and_then(|bytes| postcard::from_bytes(bytes).ok());
-        own.map(Some).ok_or_else(|| {
-            Error::new("this folder holds a run with another deck, other steps, another tolerance or another release")
-                .in_file(self.folder.display())
-                .help("choose another folder, or remove this one to begin anew")
+        let name = decks.deck.files[0].path.file_name().unwrap_or_default().display();
+        Ok(Results {
+            title: format!("{name} at cycle {}", latest.number),
+            points: latest.points,
+            shortfall: None,
+            is_irregular: false,
+            notes,
+            options,
+            model,
+            findings,
+            spots,
+            cycles,
+            rupture_cycle,
         })
-    }
-
-    fn save(&self, checkpoint: &Checkpoint) -> Result<()> {
-        let [new, path] = ["work/checkpoint.new", "work/checkpoint"].map(|name| self.folder.join(name));
-        let write = || {
-            let mut file = io::BufWriter::new(File::create(&new)?);
-            file.write_all(&self.mark.to_le_bytes())?;
-            postcard::to_io(checkpoint, &mut file).map_err(io::Error::other)?;
-            file.into_inner()?.sync_all()?;
-            fs::rename(&new, &path)
-        };
-        in_file(&path, write())
-    }
-}
-
-impl Solving {
-    fn fields(&self, restart: &Restart, state: &[f64]) -> Fields {
-        Fields::new(restart.results(state), &self.model, &self.model.mesh)
-    }
-
-    /// Computes cycle `number` as the run with the number `run`: from a restart, or else from the virgin model.
-    fn cycle(&self, number: u64, run: u64, start: Option<&Restart>) -> Result<(Restart, Record)> {
-        let hottest = |fields: Fields| {
-            RANKED.iter().flat_map(|name| fields.hottest(name).take(WATCHED)).map(|place| place.0).collect()
-        };
-        let before = start.map(Restart::state);
-        let mut watched: Vec<u32> =
-            start.zip(before.as_ref()).map_or(Vec::new(), |(start, state)| hottest(self.fields(start, state)));
-        watched = if watched.is_empty() { self.model.carded.keys().copied().collect() } else { watched };
-        watched.sort();
-        watched.dedup();
-        let text =
-            self.decks.text(self.decks.cycle.clone(), start.map(|start| start.step), Output::Watched(&watched, run));
-        self.runs.run(&text, start, &format!("cycle {number}"))?;
-
-        let end = self.runs.restart()?;
-        let fields = self.fields(&end, &end.state());
-        let places = RANKED.map(|name| fields.hottest(name).find(|place| watched.binary_search(&place.0).is_ok()));
-        let mut histories: BTreeMap<_, _> = places.iter().flatten().map(|&place| (place, History::default())).collect();
-        let mut add = |time: f64, kind, place, values: &[f64]| {
-            histories.get_mut(&place).into_iter().for_each(|history| history.add(time, kind, values))
-        };
-        if let Some((start, state)) = start.zip(before) {
-            let own = start.results(&state).into_iter();
-            own.for_each(|((kind, place), values)| add(state[0], kind, place, &values));
-        }
-        read_dat(&self.runs.file("dat"), &mut add)?;
-        let cycle = |place| {
-            let samples = Some(histories[&place].samples()).filter(|samples| !samples.is_empty())?;
-            Some(Cycle { number, place, samples, state: RANKED.map(|name| fields.value(place, name)) })
-        };
-        Ok((end, places.map(|place| place.and_then(cycle))))
     }
 }

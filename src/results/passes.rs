@@ -1,0 +1,196 @@
+//! The ways through a result file. A skim finds its increments and cycles. Then one pass assesses every point,
+//! and another skim fetches the histories of a few.
+
+use std::collections::{BTreeMap, HashSet};
+use std::path::{Path, PathBuf};
+
+use super::model::Model;
+use super::points::Points;
+use super::read::{Kind, Place, Read, Sink, read};
+use super::timeline::{Timeline, status};
+use crate::assess::{Part, Sample};
+use crate::input::Result;
+
+/// The sums of stresses that stand for an increment. With fewer, two loads can cancel in all of them.
+const SUMS: usize = 6;
+
+#[derive(Clone, Copy)]
+struct Increment {
+    time: f64,
+    /// False for a mode, a perturbation, and an increment that is cut short.
+    is_state: bool,
+    values: usize,
+    stresses: usize,
+}
+
+/// What a skim finds.
+pub(crate) struct Outline {
+    path: PathBuf,
+    increments: Vec<Increment>,
+    /// A row for the start, and one for each state that has stresses.
+    pub sums: Vec<[f64; SUMS]>,
+    pub times: Vec<f64>,
+    pub read: Read,
+}
+
+struct Skim<'a> {
+    timeline: &'a Timeline,
+    delay: f64,
+    outline: Outline,
+}
+
+impl Sink for Skim<'_> {
+    fn begin(&mut self, time: f64, is_mode: bool) {
+        let before = self.outline.increments.iter().rfind(|one| one.is_state).map(|one| one.time);
+        let is_state = !is_mode && self.timeline.is_state(time, before, self.delay);
+        self.outline.increments.push(Increment { time, is_state, values: 0, stresses: 0 });
+    }
+
+    /// The first 64 stresses, and then 16 for each doubling of their number.
+    fn wants(&mut self, kind: Kind, _: Place) -> bool {
+        let Some(now) = self.outline.increments.last_mut().filter(|now| now.is_state) else { return false };
+        (now.values, now.stresses) = (now.values + 1, now.stresses + usize::from(kind == Kind::Stress));
+        let stride = now.stresses.next_power_of_two() / 32;
+        kind == Kind::Stress && (stride <= 2 || now.stresses.is_multiple_of(stride))
+    }
+
+    fn take(&mut self, _: Kind, _: Place, values: &[f64]) {
+        let Outline { increments, sums, times, .. } = &mut self.outline;
+        let now = increments[increments.len() - 1];
+        if now.stresses == 1 {
+            sums.push([0.0; SUMS]);
+            times.push(now.time);
+        }
+        // Weights from Knuth's generator, which are the same in every increment.
+        let (mut seed, last) = (now.stresses as u64, sums.len() - 1);
+        for (sum, value) in (0..SUMS).flat_map(|sum| values.iter().map(move |value| (sum, value))) {
+            seed = seed.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
+            sums[last][sum] += value * f64::from((seed >> 32) as i32);
+        }
+    }
+}
+
+/// The samples of some places, each with its row of the outline.
+pub(crate) type Histories = BTreeMap<Place, Vec<(usize, Sample)>>;
+
+struct Pass<'a> {
+    model: &'a Model,
+    points: &'a mut Points,
+    coming: std::slice::Iter<'a, Increment>,
+    now: Option<&'a Increment>,
+    row: usize,
+    ends: &'a [(usize, Part)],
+    histories: &'a mut Histories,
+    /// Those that the places of `histories` need.
+    nodes: HashSet<u32>,
+}
+
+impl Pass<'_> {
+    fn finish(&mut self) {
+        let Some(now) = self.now.take() else { return };
+        if self.row == 0 && matches!(self.ends, [(_, Part::Irregular)]) {
+            self.points.start_unloaded();
+        }
+        self.row += usize::from(now.stresses > 0);
+        let mut keep = |place, sample: &Sample| {
+            self.histories.get_mut(&place).into_iter().for_each(|own| own.push((self.row, *sample)))
+        };
+        self.points.finish(self.model, now.time, &mut keep);
+        while let Some((_, part)) = self.ends.first().filter(|end| end.0 <= self.row) {
+            self.points.close(*part);
+            self.ends = &self.ends[1..];
+        }
+    }
+}
+
+impl Sink for Pass<'_> {
+    fn begin(&mut self, _: f64, _: bool) {
+        self.finish();
+        // A file that is still being written has grown since the skim.
+        self.now = self.coming.next().filter(|now| now.is_state);
+    }
+
+    fn wants(&mut self, kind: Kind, place: Place) -> bool {
+        let is_watched =
+            || if kind.is_nodal() { self.nodes.contains(&place.0) } else { self.histories.contains_key(&place) };
+        self.now.is_some() && (self.histories.is_empty() || is_watched())
+    }
+
+    fn take(&mut self, kind: Kind, place: Place, values: &[f64]) {
+        self.points.take(self.model, kind, place, values);
+    }
+}
+
+impl Outline {
+    /// The times of the file are later than the deck's by `delay`.
+    pub fn new(path: &Path, timeline: &Timeline, delay: f64) -> Result<Self> {
+        let outline = Outline {
+            path: path.into(),
+            increments: Vec::new(),
+            sums: vec![[0.0; SUMS]],
+            times: vec![0.0],
+            read: Read::default(),
+        };
+        let mut skim = Skim { timeline, delay, outline };
+        let read = read(path, &mut skim)?;
+        let mut outline = Outline { read, ..skim.outline };
+        let before = outline.increments.iter().rev().skip(1).find(|one| one.is_state).copied();
+        if let Some((last, before)) = outline.increments.last_mut().filter(|last| last.is_state).zip(before) {
+            let step = timeline.mechanical().rfind(|step| step.start + delay < last.time * (1.0 - 1e-6));
+            let may_be_less =
+                step.is_some_and(|step| step.changes_output && before.time * (1.0 - 1e-6) <= step.start + delay);
+            if last.values < before.values && !outline.read.is_closed && (outline.read.is_cut || !may_be_less) {
+                (last.is_state, outline.read.is_cut) = (false, true);
+                let rows = outline.times.len() - usize::from(last.stresses > 0);
+                outline.sums.truncate(rows);
+                outline.times.truncate(rows);
+            }
+        }
+        Ok(outline)
+    }
+
+    /// Takes `points` through the file, and closes the parts that `ends` lists. If `histories` has places, only those are read.
+    pub fn follow(
+        &self,
+        model: &Model,
+        points: &mut Points,
+        ends: &[(usize, Part)],
+        histories: &mut Histories,
+    ) -> Result<()> {
+        let nodes_of = |&(item, point): &Place| match point {
+            0 => vec![item],
+            _ => model.mesh.elements.get(&item).map_or(Vec::new(), |own| own.1.clone()),
+        };
+        let nodes = histories.keys().flat_map(nodes_of).collect();
+        let mut pass =
+            Pass { model, points, coming: self.increments.iter(), now: None, row: 0, ends, histories, nodes };
+        read(&self.path, &mut pass)?;
+        pass.finish();
+        Ok(())
+    }
+
+    /// Why the results are not those of a whole run.
+    pub fn shortfall(&self, timeline: &Timeline, is_nodal: bool) -> Option<String> {
+        let reached = self.increments.iter().rfind(|one| one.is_state).map_or(0.0, |one| one.time);
+        let (last, written) =
+            (timeline.mechanical().next_back(), timeline.mechanical().rfind(|step| is_nodal || step.prints));
+        let status = status(&self.path.with_extension("sta")).zip(last);
+        let died = status.filter(|((number, .., time), last)| {
+            *number < last.number || *number == last.number && *time < 0.9999 * (last.end - last.start)
+        });
+        match (died, written) {
+            _ if self.read.is_closed => None,
+            (Some(((step, _, time, _), last)), _) => Some(format!(
+                "The run did not finish: the solver came to time {time} of {}, in step {step} of {}.",
+                last.end as f32, last.number
+            )),
+            (_, Some(step)) if !step.is_over(reached) => Some(format!(
+                "The run did not finish, or its file is cut short: the results end at time {reached} of {}.",
+                step.end as f32
+            )),
+            _ => self.read.is_cut.then(|| {
+                format!("The run did not finish, or its file is cut short: it breaks off after time {reached}.")
+            }),
+        }
+    }
+}
