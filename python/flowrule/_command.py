@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import html
 import json
 import os
 import subprocess
@@ -75,6 +76,16 @@ def spelled(value: Any) -> str:
     )
 
 
+def operand(file: str | os.PathLike[str]) -> Path:
+    """A path that cannot be taken for an option."""
+    return Path(file).absolute() if str(file).startswith("-") else Path(file)
+
+
+def framed(page: str) -> str:
+    """For a notebook: in a frame, so that the page's style does not become the notebook's."""
+    return f'<iframe srcdoc="{html.escape(page)}" style="width:100%;height:700px;border:0"></iframe>'
+
+
 class Scratch:
     """A folder for the files of one command."""
 
@@ -89,7 +100,7 @@ class Scratch:
     def table(self, name: str, table: Any) -> Path:
         """A file as it is; or a mapping of headings to arrays, a data frame or a structured array, as a file."""
         if isinstance(table, (str, os.PathLike)):
-            return Path(table).absolute() if str(table).startswith("-") else Path(table)
+            return operand(table)
         headings = getattr(getattr(table, "dtype", None), "names", None) or getattr(table, "columns", None)
         if headings is None and not isinstance(table, Mapping):
             raise Error(f"{name} must be a file, a data frame, or a mapping of headings to arrays")

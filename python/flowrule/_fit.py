@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import html
 import json
 from dataclasses import dataclass
 from typing import Any
 
-from ._command import scratch
+from ._command import framed, scratch
 from ._material import Material
 
 
@@ -38,8 +37,7 @@ class Fit:
         return self.text
 
     def _repr_html_(self) -> str:
-        # In a frame, so that the page's style does not become the notebook's.
-        return f'<iframe srcdoc="{html.escape(self.html)}" style="width:100%;height:700px;border:0"></iframe>'
+        return framed(self.html)
 
 
 def fit(*tests: Any, predict: Any = (), start: Any = None, **options: Any) -> Fit:

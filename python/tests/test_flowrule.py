@@ -148,3 +148,23 @@ def test_a_cube_in_felupe_gives_the_closed_form():
     step = fem.Step(items=[cube], ramp={edges["end"]: STRAIN[1:]}, boundaries=edges)
     stresses = [cube.results.stress[0][0, 0, 0, 0] for _ in step.generate(x0=field, verbose=False)]
     assert stresses == pytest.approx(STRESS[1:], rel=1e-3)
+
+
+def test_a_deck_is_converted_solved_assessed_and_jumped(tmp_path):
+    corners = [(0, 0, 0), (1, 0, 0), (1, 1, 0), (0, 1, 0), (0, 0, 1), (1, 0, 1), (1, 1, 1), (0, 1, 1)]
+    deck = "*NODE\n" + "".join(f"{i}, {x}, {y}, {z}\n" for i, (x, y, z) in enumerate(corners, 1))
+    deck += "*ELEMENT, TYPE=C3D8, ELSET=BAR\n1, 1, 2, 3, 4, 5, 6, 7, 8\n*BOUNDARY\n1, 1, 3\n2, 2, 3\n3, 3\n4, 3\n"
+    deck += "*MATERIAL, NAME=M\n*ELASTIC\n2e5, 0.3\n*PLASTIC\n250, 0\n*SOLID SECTION, ELSET=BAR, MATERIAL=M\n"
+    for stress in (330, -270, 330):
+        deck += f"*STEP\n*STATIC\n0.1, 1\n*DLOAD\nBAR, P2, {-stress}\n*EL PRINT, ELSET=BAR\nS, E, PEEQ\n*END STEP\n"
+    (tmp_path / "bar.inp").write_text(deck)
+    assert "replaced" in flowrule.convert(tmp_path / "bar.inp", tmp_path / "new.inp", material={"M": STEEL})
+    solved = flowrule.solve(tmp_path / "new.inp")
+    assert solved.summary["finished"] and solved.verdict is None and list(solved.fields["point"]) == [*range(1, 9)]
+    assert flowrule.results(tmp_path / "new.dat", spot=["1:3"]).fields["s33"] == pytest.approx([330] * 8, rel=1e-3)
+    jumped = flowrule.jump(tmp_path / "new.inp", (2, 3), 12, tmp_path / "cycles", design_life=100)
+    assert jumped.verdict == "ratcheting" and jumped.cycles["cycle"][-1] == 12
+    rate = np.log((100**2 - 20**2) / (100**2 - 80**2)) / 200
+    assert jumped.fields["ratchet_rate"] == pytest.approx([rate] * 8, rel=2e-2)
+    with pytest.raises(flowrule.Error, match="NOWHERE"):
+        flowrule.results(tmp_path / "new.dat", spot="NOWHERE")

@@ -30,6 +30,8 @@ pub(crate) struct Parts {
     pub ends: Vec<(usize, Part)>,
     /// The rows at which the load turns.
     turns: Vec<usize>,
+    /// Whether the load turns often, and yet was not found to repeat.
+    pub is_irregular: bool,
 }
 
 fn distance<const N: usize>(a: [f64; N], b: [f64; N]) -> f64 {
@@ -100,7 +102,7 @@ impl Parts {
         };
         let [turns, ..] = found;
         let turning = |from: usize, to: usize| turns.iter().filter(|&&turn| from <= turn && turn <= to).count();
-        let other = |from, to| (to, if turning(from, to) > 2 { Part::Irregular } else { Part::Ramp });
+        let other = |from, to| (to, if turning(from, to) > 3 { Part::Irregular } else { Part::Ramp });
         let (start, end) = (turns.first().copied().unwrap_or(0), rows.len() - 1);
         let mut ends = match between[..] {
             [first, .., last] => {
@@ -115,24 +117,14 @@ impl Parts {
             _ => vec![(end, Part::Irregular)],
         };
         ends.dedup_by_key(|end| end.0);
-        Parts { ends, turns }
-    }
-
-    /// The number of whole cycles.
-    pub fn cycles(&self) -> u64 {
-        self.ends.iter().filter(|end| matches!(end.1, Part::Cycle(_))).count() as u64
-    }
-
-    /// Whether the load turns often, and yet was not found to repeat.
-    pub fn is_irregular(&self) -> bool {
-        self.cycles() < 2 && self.turns.len() > 4
+        Parts { ends, is_irregular: between.len() < 2 && turns.len() > 4, turns }
     }
 
     /// The cycle that a row lies in. If none repeats, two turns count as one.
     pub fn cycle_at(&self, row: usize) -> Option<u64> {
         let done = self.ends.iter().filter(|end| matches!(end.1, Part::Cycle(_)) && end.0 < row).count();
         let by_turns = self.turns.iter().filter(|&&turn| turn < row).count().div_ceil(2).max(1);
-        (self.turns.len() > 2).then_some(if self.cycles() < 2 { by_turns } else { done + 1 } as u64)
+        (self.turns.len() > 2).then_some(if self.is_irregular { by_turns } else { done + 1 } as u64)
     }
 }
 

@@ -8,12 +8,16 @@ use crate::tensor::Sym;
 
 /// Flow within a cycle counts from this share of the strain range, which is the tolerance of the update.
 const FLOWING: f64 = 1e-3;
-/// A drift of less than this share of the strain range may be an error of the increments.
+/// A drift of less than this share of the model's greatest strain range may be an error of the increments.
 const RESOLVED: f64 = 2e-3;
+/// One of more than this share of the point's own range is no mere settling of the loop.
+const PLAIN: f64 = 0.2;
 /// A drift that adds less than this share of the limit in a design life is none.
 const NEGLIGIBLE: f64 = 0.02;
-/// A rate that falls by less than this power of the cycle is steady.
+/// A rate that changes by less than this power of the cycle is steady.
 const STEADY: f64 = 0.1;
+/// From this power on it is clearly falling.
+const FALLING: f64 = 0.5;
 /// Each stretch over which a rate is taken begins at this share of the cycle that it ends at.
 const STRETCH: f64 = 0.75;
 
@@ -35,6 +39,8 @@ pub(crate) struct Criteria {
     pub design_life: f64,
     /// That of the ratchet strain.
     pub limit: f64,
+    /// The greatest strain range of the model, which its solver's errors go by.
+    pub strain_level: f64,
 }
 
 /// What is kept of one point. It does not grow with the cycles.
@@ -73,18 +79,11 @@ struct Drift {
 }
 
 impl Drift {
-    /// The power of the cycle by which the rate has fallen since `earlier`. It is NaN if that went another way.
+    /// The power of the cycle by which the rate has fallen since `earlier`. It is NaN if the two are over 25 degrees apart.
     fn decay(&self, earlier: &Drift) -> f64 {
-        let square = |rate: Sym| rate.mises_squared();
-        let along = 0.25 * (square(self.rate + earlier.rate) - square(self.rate - earlier.rate)) / square(self.rate);
-        if along > 0.0 { along.ln() / (self.middle / earlier.middle).ln() } else { f64::NAN }
-    }
-
-    /// What the cycles between `from` and `to` add, if the rate goes on falling by that `power`.
-    fn sum(&self, power: f64, from: f64, to: f64) -> f64 {
-        let order = if (1.0 - power).abs() < 1e-6 { 1e-6 } else { 1.0 - power };
-        let integral = |cycle: f64| (cycle / self.middle).powf(order) / order;
-        equivalent(self.rate) * self.middle * (integral(to) - integral(from))
+        let [now, then] = [self.rate, earlier.rate].map(equivalent);
+        let turn = equivalent(self.rate * now.recip() - earlier.rate * then.recip());
+        if turn < 0.44 { (then / now).ln() / (self.middle / earlier.middle).ln() } else { f64::NAN }
     }
 }
 
@@ -153,30 +152,33 @@ impl Course {
 
     /// None if the mean strain has settled.
     fn drifting(&self, drifts: &[Drift], finding: &Finding, criteria: Criteria, uncertainty: f64) -> Option<Verdict> {
-        let (Criteria { design_life, limit }, now) = (criteria, self.cycle() as f64);
-        let (latest, rate, range) = (drifts.first()?, finding.ratchet_rate, self.last?.strain_range);
-        let decay = |i: usize| drifts.get(i + 1).map(|earlier| drifts[i].decay(earlier));
-        let seen = rate * drifts.iter().take(2).map(|drift| drift.cycles).sum::<f64>();
-        // A file has six digits.
-        let is_resolved = seen > RESOLVED * range + 2e-5 * finding.ratchet_strain + uncertainty;
-
-        let to_come = latest.sum(decay(0).map_or(0.0, |power| power.clamp(0.0, 4.0)), now, now + design_life);
-        let is_noise = decay(0).is_some_and(f64::is_nan) && !is_resolved;
-        // A transient can hide a steady rate, so even a rate that falls must be harmless as it stands.
-        let is_harmless = rate * design_life < limit && (to_come < NEGLIGIBLE * limit || is_noise);
-        if rate * design_life < NEGLIGIBLE * limit || is_harmless {
+        let (rate, strain, range) = (finding.ratchet_rate, finding.ratchet_strain, self.last?.strain_range);
+        // A point that does not flow only follows its neighbours, elastically.
+        if self.last?.flow.abs() < 0.05 * rate {
             return None;
         }
-        // A transient falls by an ever higher power. A rate that falls by a power up to 1 has no bounded sum.
-        let is_plain = seen > 0.2 * range || finding.ratchet_strain > limit;
-        let lasts = match (decay(0), decay(1)) {
-            (Some(power), _) if is_plain && power <= STEADY => true,
-            (Some(power), _) if finding.ratchet_strain > limit => power <= 1.0,
-            (Some(power), Some(earlier)) => {
-                (-2.0..=1.0).contains(&power) && power <= STEADY.max(1.1 * earlier) && !earlier.is_nan()
-            }
-            _ => false,
+        // What the rate would add in a design life, as a share of the limit.
+        let share = rate * criteria.design_life / criteria.limit;
+        let [power, earlier] = [0, 1].map(|i| drifts.get(i + 1).map(|earlier| drifts[i].decay(earlier)));
+        let Some(power) = power.filter(|_| share >= NEGLIGIBLE) else {
+            return (share >= NEGLIGIBLE).then_some(Verdict::Unsettled);
         };
-        Some(if lasts && is_resolved { Verdict::Ratcheting } else { Verdict::Unsettled })
+        let seen = rate * (drifts[0].cycles + drifts[1].cycles);
+        // A file has six digits.
+        let is_resolved = seen > RESOLVED * criteria.strain_level + 2e-5 * strain + uncertainty;
+        let is_steady = power.abs() <= STEADY && earlier.is_some_and(|earlier| earlier >= -STEADY);
+        // A rate that falls by a power up to 1 has no bounded sum. A transient falls by an ever higher power.
+        let lasts = match () {
+            () if strain > criteria.limit => power <= 1.0,
+            () if seen > PLAIN * range => power <= earlier.map_or(0.0, |earlier| 1.1 * earlier.min(0.9)).max(STEADY),
+            () => is_steady,
+        };
+        // A transient can hide a steady rate, so one that falls or wavers must be harmless as it stands.
+        let is_passing = power.is_nan() || power >= FALLING || !is_resolved && !is_steady && earlier.is_some();
+        match () {
+            () if lasts && is_resolved => Some(Verdict::Ratcheting),
+            () if is_passing && share < 1.0 => None,
+            () => Some(Verdict::Unsettled),
+        }
     }
 }

@@ -140,12 +140,19 @@ impl Block<'_> {
                 step.head.head.line
             ));
         }
-        let has_change = |step: &&Step| step.keywords.iter().any(|one| one.name == "MODELCHANGE");
-        if let Some(step) = steps.iter().skip(1).filter(has_change).find(|step| step.procedure.name == "DYNAMIC") {
+        // An element that comes back free of strain takes up no load.
+        let moves_load =
+            |one: &&Keyword| one.step > 1 && (one.place("REMOVE").is_some() || deck.says(one, "ADD", "WITHSTRAIN"));
+        let is_dynamic = |change: &Keyword| {
+            steps.iter().any(|step| step.head.step == change.step && step.procedure.name == "DYNAMIC")
+        };
+        if let Some(change) =
+            deck.named("MODELCHANGE").filter(moves_load).find(|one| native.plastic.is_some() || is_dynamic(one))
+        {
             remarks.doubt(format!(
-                "the *MODEL CHANGE of the dynamic step in line {} sets the part vibrating, which the increments then decide. \
-                 The card may ask for shorter ones, so the runs may differ: with --increment-tolerance 0 it asks for none",
-                step.head.head.line
+                "the *MODEL CHANGE in line {} moves load at once. CalculiX's own law crosses that in one stride and the card does \
+                 not, so the runs may differ where the part then yields or vibrates",
+                change.head.line
             ));
         }
         let is_directed = self

@@ -23,6 +23,18 @@ impl Sheet {
         self.rows.push(cells.into_iter().map(|cell| cell.to_string().replace(char::is_control, " ")).collect());
     }
 
+    /// Without the columns that have only a heading.
+    pub(crate) fn filled(mut self) -> Self {
+        let is_filled =
+            |column: usize| self.rows.iter().skip(1).any(|row| row.get(column).is_some_and(|cell| !cell.is_empty()));
+        let kept: Vec<bool> = (0..self.rows.first().map_or(0, Vec::len)).map(is_filled).collect();
+        for row in &mut self.rows {
+            let mut kept = kept.iter();
+            row.retain(|_| kept.next() == Some(&true));
+        }
+        self
+    }
+
     fn is_numeric(&self, column: usize) -> bool {
         let mut cells = self.rows.iter().skip(1).filter_map(|row| row.get(column));
         cells.all(|cell| cell.is_empty() || cell.starts_with(|c: char| c.is_ascii_digit() || "+-".contains(c)))

@@ -70,7 +70,8 @@ impl Options {
 
     /// `uncertainty` is how far the strain of a place may be off.
     pub(crate) fn judge(&self, model: &Model, points: &Points, uncertainty: impl Fn(Place) -> f64) -> Vec<Finding> {
-        let criteria = Criteria { design_life: self.design_life as f64, limit: self.strain_limit };
+        let strain_level = points.list.iter().map(|point| point.last(|last| last.strain_range)).fold(0.0, f64::max);
+        let criteria = Criteria { design_life: self.design_life as f64, limit: self.strain_limit, strain_level };
         let judge = |point: &points::Point| {
             let finding = point.course.judge(criteria, uncertainty(point.place));
             let is_open = point.lacks_damage(model) && finding.verdict < Verdict::Unknown;
@@ -155,7 +156,7 @@ impl Results {
             title: format!("Results of {}", path.file_name().unwrap_or_default().display()),
             notes: rest.into_iter().collect(),
             rupture_cycle: rupture_row.and_then(|row| parts.cycle_at(row)),
-            is_irregular: parts.is_irregular(),
+            is_irregular: parts.is_irregular,
             options: options.clone(),
             shortfall,
             model,

@@ -56,7 +56,7 @@ impl Results {
                 [finding.strain_range, stress_range, finding.ratchet_strain, finding.ratchet_rate, p, life_used];
             sheet.add(words.into_iter().chain(figures.map(shown)));
         }
-        page.table(&sheet);
+        page.table(&sheet.filled());
         self.spots.iter().zip(1..).for_each(|(spot, number)| self.describe(&mut page, spot, number));
         page.element("h2", "What the figures mean");
         page.list(&MEASURES.map(String::from));
@@ -101,7 +101,7 @@ impl Results {
             .position(place)
             .map_or(String::new(), |at| format!(", at ({})", at.map(|x| significant(x, 4)).join(", ")));
         let about = format!(
-            "It is in {}{position}, and is shown as {}.",
+            "It is in {}{position}. Why it is shown: {}.",
             self.material_name(spot.point),
             spot.reasons.join("; ")
         );
@@ -134,7 +134,7 @@ impl Results {
             let values = [measures.stress_range, measures.strain_range, ratchet, cycle.end().p, cycle.end().life_used];
             sheet.add([cycle.number.to_string()].into_iter().chain(values.map(shown)));
         }
-        page.table(&sheet);
+        page.table(&sheet.filled());
         let ranges = last.rainflow();
         if ranges.len() > 1 {
             page.element(
@@ -197,17 +197,16 @@ fn loops(cycles: &[(&Cycle, Measures)], history: &[Sample], component: usize) ->
 }
 
 fn in_time(history: &[Sample], component: usize) -> [Chart; 2] {
+    let (start, since) = match history {
+        [first, .., last] if last.time < 1.2 * first.time => (first.time, format!("time since {}", first.time as f32)),
+        _ => (0.0, "time".into()),
+    };
     let [mut stress, mut heat] =
-        [("Stress", "stress"), ("Temperature", "temperature")].map(|(title, label)| Chart::new(title, "time", label));
-    let name = format!("s{}", COMPONENTS[component]);
-    stress.add(
-        "von Mises",
-        Style::Dashes,
-        1,
-        curve(history, |sample| (sample.time, Sym(sample.stress).mises_squared().sqrt())),
-    );
-    stress.add(name, Style::Line, 0, curve(history, |sample| (sample.time, sample.stress[component])));
-    heat.add("", Style::Line, 1, curve(history, |sample| (sample.time, sample.temperature)));
+        ["Stress", "Temperature"].map(|title| Chart::new(title, since.as_str(), title.to_lowercase()));
+    let of = |value: &dyn Fn(&Sample) -> f64| curve(history, |sample| (sample.time - start, value(sample)));
+    stress.add(format!("s{}", COMPONENTS[component]), Style::Line, 0, of(&|sample| sample.stress[component]));
+    stress.add("von Mises", Style::Dashes, 1, of(&|sample| Sym(sample.stress).mises_squared().sqrt()));
+    heat.add("", Style::Line, 1, of(&|sample| sample.temperature));
     [stress, heat]
 }
 

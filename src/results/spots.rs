@@ -85,7 +85,11 @@ impl Ranking<'_> {
                 Verdict::StablePlasticity => finding.strain_range,
                 Verdict::Shakedown | Verdict::Unknown => point.latest.p,
             };
-            (finding.verdict, [first, finding.strain_range, point.mises()].map(rank), Reverse(point.place))
+            let second =
+                if finding.verdict == Verdict::Rupture { point.latest.life_used } else { finding.strain_range };
+            // A stress near zero is rounding, and must not break a tie.
+            let third = if second > 0.0 { 0.0 } else { point.mises() };
+            (finding.verdict, [first, second, third].map(rank), Reverse(point.place))
         };
         (0..self.points.len()).filter(|&i| chosen(&self.points[i])).max_by_key(key)
     }

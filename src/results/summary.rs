@@ -43,16 +43,33 @@ impl Results {
     /// The verdict of a point, with the figures that it rests on.
     pub(super) fn sentence(&self, index: usize) -> String {
         let (point, finding) = (&self.points.list[index], &self.findings[index]);
-        let (place, cycle) = (describe(point.place), point.course.cycle());
-        let [range, strain, rate, later] =
-            [finding.strain_range, finding.ratchet_strain, finding.ratchet_rate, finding.design_strain]
-                .map(|x| significant(x, 3));
+        let is_alone = self.points.list.iter().all(|other| other.material == point.material);
+        let within = if is_alone { String::new() } else { format!(" ({})", self.material_name(index)) };
+        let (place, cycle) = (describe(point.place) + &within, point.course.cycle());
+        let [range, strain, rate] =
+            [finding.strain_range, finding.ratchet_strain, finding.ratchet_rate].map(|x| significant(x, 3));
         let (life, limit) = (self.options.design_life.max(cycle), self.options.strain_limit);
-        let side = if finding.design_strain > limit { "beyond" } else { "within" };
+        let against = |strain: f64| {
+            let side = if strain > limit { "beyond" } else { "within" };
+            format!("{} in cycle {life}, {side} the limit of {limit}", significant(strain, 3))
+        };
+        let later = against(finding.design_strain);
         let drift = format!(
-            "by cycle {cycle} the ratchet strain is {strain}, and each cycle adds {rate}. At that rate it is {later} in cycle {life}, \
-             {side} the limit of {limit}"
+            "by cycle {cycle} the ratchet strain is {strain}, and each cycle adds {rate}. At that rate it is {later}"
         );
+        // The worst point of a settled part need not be the one that drifts most.
+        let own = self
+            .points
+            .list
+            .iter()
+            .zip(&self.findings)
+            .filter(|(own, _)| index == self.spots[0].point || own.material == point.material);
+        let most = against(
+            own.filter(|(own, _)| own.last(|last| last.flow) != 0.0)
+                .map(|(_, finding)| finding.design_strain)
+                .fold(0.0, f64::max),
+        );
+        let rest = format!("No drift lasts. Even if it did, the ratchet strain would be at most {most}.");
         let flow = significant(point.last(|last| last.flow), 3);
         match self.verdict_at(index) {
             Verdict::Rupture => {
@@ -69,14 +86,14 @@ impl Results {
             }
             Verdict::StablePlasticity => {
                 format!(
-                    "Stable plasticity at {place}: cycle {cycle} has a strain range of {range} and adds {flow} to p. The mean strain has settled."
+                    "Stable plasticity at {place}: cycle {cycle} has a strain range of {range} and adds {flow} to p. {rest}"
                 )
             }
             Verdict::Shakedown if point.latest.p == 0.0 => {
                 format!("Shakedown: up to cycle {cycle}, nothing has yielded.")
             }
             Verdict::Shakedown => {
-                format!("Shakedown: by cycle {cycle}, the flow has ceased. It went furthest at {place}.")
+                format!("Shakedown: by cycle {cycle}, the flow has ceased. It went furthest at {place}. {rest}")
             }
             Verdict::Unknown => format!("No verdict: {}.", self.lack(point, finding)),
         }

@@ -4,6 +4,7 @@
 mod support;
 
 mod accuracy;
+mod assessed_runs;
 mod batch;
 mod calibration;
 mod callers;
@@ -32,3 +33,4 @@ mod solve;
 mod solvers;
 mod stored;
 mod umat;
+mod verdicts;

@@ -10,12 +10,8 @@ use crate::support::meshes::{Mesh, calculix_card};
 use crate::support::random::Random;
 use crate::support::*;
 
-/// As Fortran writes it, in `width` characters.
 fn written(x: f64, width: usize) -> String {
-    let text = format!("{x:.5e}");
-    let (digits, exponent) = text.split_once('e').unwrap();
-    let exponent: i32 = exponent.parse().unwrap();
-    format!("{:>width$}", format!("{digits}{}{exponent:+03}", if exponent < -99 { "" } else { "E" }))
+    printed::written(x, 5, width)
 }
 
 /// A deck of two elements, and its `.dat` and `.frd` for five cycles of shear 13. In the second element and at the last node,
@@ -93,18 +89,44 @@ fn both_files_give_the_ranges_the_verdict_and_the_named_fields() {
 }
 
 #[test]
+fn exponents_of_three_digits_change_nothing_though_the_columns_touch() {
+    let [deck, _, frd] = run(8e-3, 1e-4, 0.0);
+    let widened = |line: &str| match line.split_at_checked(13).filter(|_| line.contains('E') && line.starts_with(" -"))
+    {
+        Some((head, rest)) if !line.starts_with(" -4") => {
+            format!("{head}{}\n", rest.replace("E+", "E+0").replace("E-", "E-0").replace(' ', ""))
+        }
+        _ => format!("{line}\n"),
+    };
+    let folder =
+        folder_with(&[("a.inp", &deck), ("a.frd", &frd), ("b.frd", &frd.lines().map(widened).collect::<String>())]);
+    ["a.frd", "b.frd"]
+        .iter()
+        .for_each(|file| drop(succeeded(flowrule(folder.path(), &["results", file, "--deck", "a.inp"]))));
+    assert!(
+        read(&folder, "b.frd").contains("E+0000.0")
+            && read(&folder, "a-results/fields.csv") == read(&folder, "b-results/fields.csv")
+    );
+}
+
+#[test]
 fn files_that_lack_something_are_refused_with_the_cure_and_no_damaged_one_causes_a_panic() {
     let ([deck, dat, frd], mut random) = (run(8e-3, 1e-4, 0.0), Random::new(16));
     let folder = folder_with(&[("a.inp", &deck), ("a.dat", &dat.replace("internal", "other")), ("b.dat", &dat)]);
     assert!(failed(flowrule(folder.path(), &["results", "a.dat"])).contains("SDV"));
     assert!(failed(flowrule(folder.path(), &["results", "b.dat"])).contains("--deck"));
+    std::fs::write(folder.path().join("a.dat"), " ".repeat(1 << 20)).unwrap();
+    assert!(failed(flowrule(folder.path(), &["results", "a.dat"])).contains("longer than"));
     let mut accepted = 0;
     for (name, text) in [("a.dat", &dat), ("a.frd", &frd)].into_iter().cycle().take(600) {
         let [file, inp] = [name, "a.inp"].map(|name| folder.path().join(name));
         std::fs::write(&file, damaged(text, &mut random)).unwrap();
         std::fs::write(&inp, if random.chance(0.3) { damaged(&deck, &mut random) } else { deck.clone() }).unwrap();
         if let Ok(results) = Results::open(&file, &inp) {
-            Results::FILES.iter().for_each(|name| results.write(name, &mut Vec::new()).unwrap());
+            Results::FILES
+                .iter()
+                .chain(&[Results::SUMMARY])
+                .for_each(|name| results.write(name, &mut Vec::new()).unwrap());
             accepted += 1;
         }
     }

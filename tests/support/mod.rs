@@ -8,6 +8,7 @@ pub mod decks;
 pub mod explicit;
 pub mod lab;
 pub mod meshes;
+pub mod printed;
 pub mod random;
 pub mod timing;
 

@@ -59,7 +59,7 @@ pub enum Command {
     /// Take a CalculiX model through many cycles, computing only some of them
     #[command(after_help = "Example:\n  $ flowrule jump plate.inp --steps 2-3 --cycles 10000 -o plate-cycles")]
     Jump(Jump),
-    /// Report the hot spots and cycles of a CalculiX run, and name its fields for ParaView
+    /// Judge every point of a CalculiX run: shakedown, ratcheting or rupture; and name its fields for ParaView
     #[command(after_help = "Example, after a run of plate.inp:\n  $ flowrule results plate.dat -o plate-results")]
     Results(Results),
     /// Turn a flowrule card, or a solver's own material, into a material file

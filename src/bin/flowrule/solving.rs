@@ -47,17 +47,19 @@ pub fn solve(args: &args::Solve) -> Result<()> {
     writeln!(log, "flowrule solve {}", deck.display()).or_else(|error| failed(&log.path, error))?;
     let solved = calculix(&Calculix::find())?.solve(&deck, &mut log);
     let logged = log.finish();
-    let told = |error: &Error| {
-        if error.to_string().contains(": CalculiX died") {
-            tell("note", format!("all that the solver said is in {}", folder.join("solver.log").display()));
-        }
-    };
-    solved.inspect_err(told)?.iter().for_each(|warning| tell("warning", warning));
+    let open = |ending: &str| Results::open_with(&deck.with_extension(ending), &deck, &options);
+    let results = || open("dat").or_else(|error| open("frd").map_err(|_| error));
+    if solved.as_ref().is_err_and(|error| error.to_string().contains(": CalculiX died")) {
+        // How far it came may tell why it died, as at a rupture.
+        results().map_or(Ok(()), |results| write(&results, &folder, outputs))?;
+        tell("note", format!("all that the solver said is in {}", folder.join("solver.log").display()));
+        return solved.map(drop);
+    }
+    solved?.iter().for_each(|warning| tell("warning", warning));
     logged?;
 
     print("CalculiX has finished.\n")?;
-    let open = |ending: &str| Results::open_with(&deck.with_extension(ending), &deck, &options);
-    match open("dat").or_else(|error| open("frd").map_err(|_| error)) {
+    match results() {
         Ok(results) => write(&results, &folder, outputs),
         Err(error) => print(format!("There is no report: {error}\n")),
     }

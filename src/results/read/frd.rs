@@ -118,7 +118,9 @@ impl Frd<'_, '_> {
                 items += 1;
             }
             if let Some(node) = wanted {
-                line.get(13..).and_then(|text| reals(text, size, &mut values)).ok_or_else(|| self.source.unsound())?;
+                line.get(if line.starts_with(b" -1") { 13 } else { 3 }..)
+                    .and_then(|text| reals(text, size, &mut values))
+                    .ok_or_else(|| self.source.unsound())?;
                 if values.len() == size {
                     visit(node, Some(&mut values));
                     wanted = None;

@@ -18,7 +18,8 @@ use crate::results::spots::Cycle;
 use crate::solve::in_file;
 use crate::solve::restart::Restart;
 
-const LAYOUT: u8 = 2;
+/// The format version of the second layout.
+const LAYOUT: u8 = 3;
 
 pub(super) struct Checkpoint {
     pub scheme: Scheme,

@@ -110,7 +110,14 @@ impl Solver {
         let first =
             [ranking.greatest(|point, _| point.latest.p), ranking.greatest(|_, finding| finding.ratchet_strain)];
         let spots = ranking.spots(&self.model, &self.options)?;
-        let all = first.into_iter().flatten().chain(spots.iter().map(|spot| spot.point));
-        self.record(cycle, restart, &all.map(|point| ranking.points[point].place).collect::<Vec<_>>())
+        let all = first
+            .into_iter()
+            .flatten()
+            .chain(spots.iter().map(|spot| spot.point))
+            .map(|point| ranking.points[point].place);
+        // Any point of the most damaged element may be the first to rupture.
+        let damaged = ranking.greatest(|point, _| point.latest.life_used).map(|point| ranking.points[point].place.0);
+        let beside = ranking.points.iter().map(|point| point.place).filter(|place| Some(place.0) == damaged);
+        self.record(cycle, restart, &all.chain(beside).collect::<Vec<_>>())
     }
 }

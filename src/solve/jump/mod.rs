@@ -194,12 +194,14 @@ impl Jump {
         let next = |point: &Point| {
             2.0 * point.latest.life_used - before.get(point.place).map_or(0.0, |own| own.latest.life_used)
         };
-        let spent = after.list.iter().filter(|point| next(point) >= SPENT).max_by(|a, b| next(a).total_cmp(&next(b)));
-        let Some(place) = spent.map(|point| point.place).filter(|_| error.to_string().contains("CalculiX died")) else {
+        let most = after.list.iter().map(next).fold(0.0, f64::max);
+        if most < SPENT || !error.to_string().contains("CalculiX died") {
             return Err(error);
-        };
+        }
         let (time, mut computed) = (2.0 * end[0] - start[0], self.repeat(now)?);
-        computed.points.at(model, place).into_iter().for_each(|point| point.course.rupture_time = Some(time));
+        for spent in after.list.iter().filter(|point| next(point) >= most.min(1.0) - 1e-4) {
+            computed.points.at(model, spent.place).into_iter().for_each(|point| point.course.rupture_time = Some(time));
+        }
         computed.number += 1;
         let note =
             format!("The solver found no equilibrium in cycle {}, in which that life runs out.", computed.number);
