@@ -74,7 +74,9 @@ fn blocks<const N: usize>(rows: &[[f64; N]], times: &[f64], turns: &[usize]) -> 
         mismatch(whole, period) < (2.0 * worst).max(0.02) && duration(whole) > 0.99 * duration(whole - period);
     let last = whole + usize::from(is_whole);
     let first = (period..last).rfind(|&i| mismatch(i, period) > ROUGHLY_ALIKE).map_or(0, |i| i + 1 - period);
-    Some(turns[first + (last - first) % period..=last].iter().copied().step_by(period).collect())
+    // The first loading is a part of a cycle only if the cycles come back to the unloaded state.
+    (turns[0] > 0 || mismatch(period, period) < 0.5 * ALIKE).then_some(())?;
+    Some(turns[first..=last].iter().copied().step_by(period).collect())
 }
 
 impl Parts {
@@ -93,7 +95,10 @@ impl Parts {
         let between = match period {
             Some(period) => every(period, times),
             None => {
-                let all: Vec<_> = found.iter().filter_map(|turns| blocks(rows, times, turns)).collect();
+                let repeating = |turns: &Vec<usize>| {
+                    blocks(rows, times, &[&[0], &turns[..]].concat()).or_else(|| blocks(rows, times, turns))
+                };
+                let all: Vec<_> = found.iter().filter_map(repeating).collect();
                 let span = |rows: &Vec<usize>| rows[rows.len() - 1] - rows[0];
                 // The finest that leaves out no cycle.
                 let most = all.iter().map(span).max().unwrap_or(0);
@@ -117,6 +122,7 @@ impl Parts {
             _ => vec![(end, Part::Irregular)],
         };
         ends.dedup_by_key(|end| end.0);
+        ends.retain(|end| end.0 > 0);
         Parts { ends, is_irregular: between.len() < 2 && turns.len() > 4, turns }
     }
 

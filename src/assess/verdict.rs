@@ -127,7 +127,13 @@ impl Course {
 
     /// `uncertainty` is how far its strain may be off, beyond the error of the increments.
     pub fn judge(&self, criteria: Criteria, uncertainty: f64) -> Finding {
-        let drifts: Vec<Drift> = self.drifts().take(3).collect();
+        let mut drifts: Vec<Drift> = self.drifts().take(3).collect();
+        // A point that has ceased to flow only follows its neighbours, elastically.
+        if let Some((latest, last)) = drifts.first_mut().zip(self.last)
+            && last.flow.abs() < 0.05 * equivalent(latest.rate)
+        {
+            latest.rate = Sym([0.0; 6]);
+        }
         let mean = Sym(self.last.map_or([f64::NAN; 6], |last| last.mean_strain));
         let (rate, ahead) = (drifts.first().map(|drift| drift.rate), criteria.design_life - self.cycle() as f64);
         let range = self.last.map_or(f64::NAN, |last| last.strain_range);
@@ -153,10 +159,6 @@ impl Course {
     /// None if the mean strain has settled.
     fn drifting(&self, drifts: &[Drift], finding: &Finding, criteria: Criteria, uncertainty: f64) -> Option<Verdict> {
         let (rate, strain, range) = (finding.ratchet_rate, finding.ratchet_strain, self.last?.strain_range);
-        // A point that does not flow only follows its neighbours, elastically.
-        if self.last?.flow.abs() < 0.05 * rate {
-            return None;
-        }
         // What the rate would add in a design life, as a share of the limit.
         let share = rate * criteria.design_life / criteria.limit;
         let [power, earlier] = [0, 1].map(|i| drifts.get(i + 1).map(|earlier| drifts[i].decay(earlier)));

@@ -88,7 +88,7 @@ struct Pass<'a> {
 impl Pass<'_> {
     fn finish(&mut self) {
         let Some(now) = self.now.take() else { return };
-        if self.row == 0 && matches!(self.ends, [(_, Part::Irregular)]) {
+        if self.row == 0 && self.ends.first().is_some_and(|first| first.1 != Part::Ramp) {
             self.points.start_unloaded();
         }
         self.row += usize::from(now.stresses > 0);

@@ -64,11 +64,7 @@ impl Results {
             .iter()
             .zip(&self.findings)
             .filter(|(own, _)| index == self.spots[0].point || own.material == point.material);
-        let most = against(
-            own.filter(|(own, _)| own.last(|last| last.flow) != 0.0)
-                .map(|(_, finding)| finding.design_strain)
-                .fold(0.0, f64::max),
-        );
+        let most = against(own.map(|(_, finding)| finding.design_strain).fold(0.0, f64::max));
         let rest = format!("No drift lasts. Even if it did, the ratchet strain would be at most {most}.");
         let flow = significant(point.last(|last| last.flow), 3);
         match self.verdict_at(index) {

@@ -112,7 +112,7 @@ fn a_rupture_ends_a_jump_in_the_cycle_of_the_closed_form_and_is_found_in_a_plain
         load(stress) + &step("10000., 20000.", "") + &load(0.0)
     };
     let life = |stress: f64| (1200.0 / stress).powi(7) / 7.0 / 20000.0;
-    let model = cube(&calculix_card(&material(DAMAGED)));
+    let model = cube(&calculix_card(&material(DAMAGED).with_increment_tolerance(1e-3).unwrap()));
     let folder = folder_with(&[("a.inp", &(model.clone() + &cycle(100.0)))]);
     assert_relative_eq!(
         figure(&summary(&folder, "jump a.inp --steps 1-3 --cycles 100")["life_used"]),

@@ -149,6 +149,14 @@ fn a_load_that_does_not_repeat_has_its_range_and_no_verdict_unless_its_period_is
 }
 
 #[test]
+fn cycles_that_come_back_to_no_load_are_counted_from_the_start() {
+    for last in [4, 9, 10] {
+        let found = assessed(1, last, |_, time| bar(1e-3 * (time % 2) as f64, 0.0, 0.0));
+        assert!(found["cycles"] == last / 2 && found["verdict"] == "shakedown", "{found}");
+    }
+}
+
+#[test]
 fn large_cycles_before_the_last_small_ones_keep_their_range() {
     let found = assessed(1, 81, |_, time| bar(wave(time) * if time < 16 { 3.0 } else { 1.0 }, 0.0, 0.0));
     assert_relative_eq!(figure(&found["strain_range"]), 12e-3, max_relative = 1e-6);
