@@ -46,6 +46,10 @@ pub(crate) struct Measures {
     pub mean_strain: [f64; 6],
     /// What it adds to `p`.
     pub flow: f64,
+    /// At its end.
+    pub p: f64,
+    /// At its start and at its end.
+    pub life_used: [f64; 2],
     /// The least and the greatest.
     pub temperatures: [f64; 2],
 }
@@ -58,14 +62,15 @@ pub(crate) struct Counter {
     extremes: [[f64; 2]; 7],
     closed: u32,
     samples: u64,
-    first_p: f64,
+    /// `p` and the life used at the first sample.
+    first: [f64; 2],
     last: Sample,
 }
 
 impl Default for Counter {
     fn default() -> Self {
         let (stress, strain, extremes) = (Path::default(), Path::default(), [[f64::NAN; 2]; 7]);
-        Counter { stress, strain, extremes, closed: 0, samples: 0, first_p: f64::NAN, last: Sample::UNKNOWN }
+        Counter { stress, strain, extremes, closed: 0, samples: 0, first: [f64::NAN; 2], last: Sample::UNKNOWN }
     }
 }
 
@@ -80,7 +85,7 @@ impl Counter {
         for (extremes, &x) in self.extremes.iter_mut().zip(sample.strain.iter().chain([&sample.temperature])) {
             *extremes = [extremes[0].min(x), extremes[1].max(x)];
         }
-        self.first_p = if self.samples == 0 { sample.p } else { self.first_p };
+        self.first = if self.samples == 0 { [sample.p, sample.life_used] } else { self.first };
         (self.samples, self.last) = (self.samples + 1, *sample);
     }
 
@@ -92,7 +97,9 @@ impl Counter {
             strain_range: self.strain.count(&mut |_| rainflow_cycles += 1),
             rainflow_cycles,
             mean_strain: std::array::from_fn(|i| 0.5 * (self.extremes[i][0] + self.extremes[i][1])),
-            flow: self.last.p - self.first_p,
+            flow: self.last.p - self.first[0],
+            p: self.last.p,
+            life_used: [self.first[1], self.last.life_used],
             temperatures: self.extremes[6],
         })
     }

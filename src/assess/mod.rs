@@ -10,5 +10,5 @@ mod verdict;
 pub(crate) use counter::{Counter, Measures, Sample};
 pub(crate) use measure::{equivalent, widest};
 pub(crate) use path::Path;
-pub(crate) use period::{Part, Parts};
-pub(crate) use verdict::{Course, Criteria, Finding, Verdict};
+pub(crate) use period::{Part, Parts, Sums};
+pub(crate) use verdict::{Course, Criteria, Finding, Reservation, Verdict};

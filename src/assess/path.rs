@@ -109,7 +109,18 @@ impl Path {
             return f64::NAN;
         }
         let (signal, range) = on_worst_plane(&self.points());
-        count_block(&signal, &mut gated(range, found));
+        // A cycle that starts and ends within one leg has a gap there if it ratchets, which is no reversal.
+        let turns = match &signal[..] {
+            [a, inner @ .., z]
+                if inner.len() > 1
+                    && (inner[0] - a) * (z - inner[inner.len() - 1]) > 0.0
+                    && (z - a).abs() < 0.25 * range =>
+            {
+                inner
+            }
+            all => all,
+        };
+        count_block(turns, &mut gated(range, found));
         range
     }
 

@@ -1,4 +1,4 @@
-//! Finds the cycles of a load from a few stresses that it causes. A cycle is the block that repeats, however many turns it has.
+//! Finds the cycles of a load from a few of the stresses and strains that it causes. A cycle is the block that repeats, however many turns it has.
 
 use crate::driver::turning_points;
 
@@ -13,11 +13,18 @@ const NOISE: f64 = 2e-3;
 /// The most turns in a block.
 const MOST_TURNS: usize = 4000;
 
+/// With fewer sums, two loads can cancel in all of them.
+const N: usize = 6;
+/// What stands for the whole model at one time: weighted sums of some of its stresses, and of some of its strains.
+pub(crate) type Sums = [[f64; N]; 2];
+
 /// What a stretch of a history is.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Part {
-    /// The first loading, or what is left of a cycle.
+    /// The first loading.
     Ramp,
+    /// Less than a cycle, after the last.
+    Rest,
     /// Turns that do not repeat.
     Irregular,
     /// With its number, from 1.
@@ -34,7 +41,7 @@ pub(crate) struct Parts {
     pub is_irregular: bool,
 }
 
-fn distance<const N: usize>(a: [f64; N], b: [f64; N]) -> f64 {
+fn distance(a: [f64; N], b: [f64; N]) -> f64 {
     a.iter().zip(b).map(|(a, b)| (a - b) * (a - b)).sum::<f64>().sqrt()
 }
 
@@ -54,12 +61,16 @@ fn turns(signal: &[f64], gate: f64) -> Vec<usize> {
 }
 
 /// The rows between the blocks that repeat to the end. The last of `turns` may only be where the history stopped.
-fn blocks<const N: usize>(rows: &[[f64; N]], times: &[f64], turns: &[usize]) -> Option<Vec<usize>> {
-    let leg = |pair: &[usize]| std::array::from_fn(|i| rows[pair[1]][i] - rows[pair[0]][i]);
-    let legs: Vec<[f64; N]> = turns.windows(2).map(leg).collect();
+fn blocks(rows: &[Sums], times: &[f64], turns: &[usize]) -> Option<Vec<usize>> {
+    let leg =
+        |pair: &[usize]| [0, 1].map(|kind| std::array::from_fn(|i| rows[pair[1]][kind][i] - rows[pair[0]][kind][i]));
+    let legs: Vec<Sums> = turns.windows(2).map(leg).collect();
     let whole = legs.len().checked_sub(1)?;
-    let longest = legs[whole / 2..whole].iter().fold(0.0, |most, &leg| distance(leg, [0.0; N]).max(most));
-    let mismatch = |i: usize, period: usize| distance(legs[i], legs[i - period]) / longest;
+    let longest =
+        [0, 1].map(|kind| legs[whole / 2..whole].iter().fold(0.0, |most, leg| distance(leg[kind], [0.0; N]).max(most)));
+    let in_one = |i: usize, period: usize, kind: usize| distance(legs[i][kind], legs[i - period][kind]) / longest[kind];
+    // Where the stress saturates, only the strain tells a large cycle from a small one. But hardening changes it more.
+    let mismatch = |i: usize, period: usize| in_one(i, period, 0).max(0.5 * in_one(i, period, 1));
     // A longer block must fit twice as well, since it holds any shorter one that repeats.
     let mut best: Option<(usize, f64)> = None;
     for period in (2..=(legs.len() / 2).min(MOST_TURNS)).step_by(2) {
@@ -73,16 +84,18 @@ fn blocks<const N: usize>(rows: &[[f64; N]], times: &[f64], turns: &[usize]) -> 
     let is_whole =
         mismatch(whole, period) < (2.0 * worst).max(0.02) && duration(whole) > 0.99 * duration(whole - period);
     let last = whole + usize::from(is_whole);
-    let first = (period..last).rfind(|&i| mismatch(i, period) > ROUGHLY_ALIKE).map_or(0, |i| i + 1 - period);
+    let first = (period..last)
+        .rfind(|&i| if i == period { in_one(i, period, 0) } else { mismatch(i, period) } > ROUGHLY_ALIKE)
+        .map_or(0, |i| i + 1 - period);
     // The first loading is a part of a cycle only if the cycles come back to the unloaded state.
-    (turns[0] > 0 || mismatch(period, period) < 0.5 * ALIKE).then_some(())?;
+    (turns[0] > 0 || in_one(period, period, 0) < 0.5 * ALIKE).then_some(())?;
     Some(turns[first..=last].iter().copied().step_by(period).collect())
 }
 
 impl Parts {
-    /// From `rows` of stresses at some `times`. A `period` in time overrules them, and counts back from the end.
-    pub fn find<const N: usize>(rows: &[[f64; N]], times: &[f64], period: Option<f64>) -> Self {
-        let column = |i: usize| rows.iter().map(|row| row[i]).collect::<Vec<_>>();
+    /// From `rows` at some `times`. A `period` in time overrules them, and counts back from the end.
+    pub fn find(rows: &[Sums], times: &[f64], period: Option<f64>) -> Self {
+        let column = |i: usize| rows.iter().map(|row| row[0][i]).collect::<Vec<_>>();
         let swing = |signal: &Vec<f64>| {
             signal.windows(2).map(|pair| (pair[1] - pair[0]).abs()).sum::<f64>() - 2.0 * range(signal)
                 + (signal[signal.len() - 1] - signal[0]).abs()
@@ -107,15 +120,15 @@ impl Parts {
         };
         let [turns, ..] = found;
         let turning = |from: usize, to: usize| turns.iter().filter(|&&turn| from <= turn && turn <= to).count();
-        let other = |from, to| (to, if turning(from, to) > 3 { Part::Irregular } else { Part::Ramp });
+        let other = |from, to, part| (to, if turning(from, to) > 3 { Part::Irregular } else { part });
         let (start, end) = (turns.first().copied().unwrap_or(0), rows.len() - 1);
         let mut ends = match between[..] {
             [first, .., last] => {
                 let cycles = between[1..].iter().zip(1..).map(|(&row, number)| (row, Part::Cycle(number)));
-                [(start.min(first), Part::Ramp), other(start, first)]
+                [(start.min(first), Part::Ramp), other(start, first, Part::Ramp)]
                     .into_iter()
                     .chain(cycles)
-                    .chain([other(last, end)])
+                    .chain([other(last, end, Part::Rest)])
                     .collect()
             }
             _ if turns.len() > 2 => vec![(start, Part::Ramp), (end, Part::Cycle(1))],

@@ -21,6 +21,19 @@ const FALLING: f64 = 0.5;
 /// Each stretch over which a rate is taken begins at this share of the cycle that it ends at.
 const STRETCH: f64 = 0.75;
 
+/// A strain range counts beside that of the last cycle if it is this many times greater, and so of another kind of cycle.
+const OTHER_KIND: f64 = 1.25;
+/// A circle adds about four times its strain range to `p`. A loop that adds more than this has peaks that were not seen.
+const MOST_FLOW: f64 = 6.0;
+
+/// Why cycles that look safe are not called so.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Reservation {
+    LifeRunsOut,
+    Overloaded,
+    PeaksUnseen,
+}
+
 /// From the best to the worst.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Verdict {
@@ -48,10 +61,12 @@ pub(crate) struct Criteria {
 pub(crate) struct Course {
     /// The last whole cycle; or all that there is, if there is no cycle.
     pub last: Option<Measures>,
-    /// The greatest strain range of turns that are not part of the cycles.
-    pub irregular_range: f64,
-    /// The mean strains of some of the later cycles, with their numbers.
-    means: Vec<(u64, [f64; 6])>,
+    /// The greatest strain range after the first cycle, in cycles or in turns that do not repeat.
+    greatest_range: f64,
+    /// Some of the later cycles: their numbers, their mean strains, and `p` at their ends.
+    means: Vec<(u64, [f64; 6], f64)>,
+    /// Whether it flows more after its last cycle than in that.
+    is_overloaded: bool,
     /// When it was first found ruptured.
     pub rupture_time: Option<f64>,
 }
@@ -60,7 +75,8 @@ pub(crate) struct Course {
 #[derive(Clone, Copy)]
 pub(crate) struct Finding {
     pub verdict: Verdict,
-    /// That of the last cycle, or of earlier turns if it is greater.
+    pub reservation: Option<Reservation>,
+    /// That of the last cycle, unless others had a clearly greater one.
     pub strain_range: f64,
     /// Von Mises' equivalent of the mean strain of the last cycle.
     pub ratchet_strain: f64,
@@ -68,12 +84,16 @@ pub(crate) struct Finding {
     pub ratchet_rate: f64,
     /// What the ratchet strain comes to at the design life, if that rate lasts.
     pub design_strain: f64,
+    /// The cycle in which its creep life runs out, if each uses as much as the last.
+    pub rupture_cycle: f64,
 }
 
 /// The change of the mean strain between two cycles.
 struct Drift {
     rate: Sym,
     cycles: f64,
+    /// What they add to `p`.
+    flow: f64,
     /// The cycle that the rate belongs to.
     middle: f64,
 }
@@ -97,14 +117,24 @@ impl Course {
         }
         let old = self.means.partition_point(|mean| 4 * mean.0 < number);
         self.means.drain(..old.saturating_sub(1).min(self.means.len().saturating_sub(3)));
-        self.means.push((number, measures.mean_strain));
+        self.means.push((number, measures.mean_strain, measures.p));
+        self.greatest_range = self.greatest_range.max(if number > 1 { measures.strain_range } else { 0.0 });
         self.last = Some(measures);
     }
 
     /// Takes turns that do not repeat.
     pub fn add_irregular(&mut self, measures: Measures) {
-        self.irregular_range = self.irregular_range.max(measures.strain_range);
+        self.greatest_range = self.greatest_range.max(measures.strain_range);
+        self.add_rest(measures);
         self.last = self.last.filter(|_| !self.means.is_empty()).or(Some(measures));
+    }
+
+    /// Takes what follows its last cycle.
+    pub fn add_rest(&mut self, rest: Measures) {
+        let last = self.last.filter(|_| !self.means.is_empty());
+        if last.is_some_and(|last| rest.flow > 2.0 * last.flow.abs() + FLOWING * rest.strain_range) {
+            (self.is_overloaded, self.greatest_range) = (true, self.greatest_range.max(rest.strain_range));
+        }
     }
 
     /// The number of the last cycle that it has; 0 if it has none.
@@ -116,12 +146,17 @@ impl Course {
     fn drifts(&self) -> impl Iterator<Item = Drift> {
         let mut end = self.means.len().saturating_sub(1);
         std::iter::from_fn(move || {
-            let (&(last, to), before) = (self.means.get(end)?, end.checked_sub(1)?);
+            let (&(last, to, p), before) = (self.means.get(end)?, end.checked_sub(1)?);
             end = self.means[..=before].iter().rposition(|mean| mean.0 as f64 <= STRETCH * last as f64).unwrap_or(0);
-            let ((first, from), last) = (self.means[end], last as f64);
+            let ((first, from, earlier_p), last) = (self.means[end], last as f64);
             let cycles = last - first as f64;
             // A mean strain belongs to the middle of its cycle.
-            Some(Drift { rate: (Sym(to) - Sym(from)) * cycles.recip(), cycles, middle: last - 0.5 * cycles - 0.5 })
+            Some(Drift {
+                rate: (Sym(to) - Sym(from)) * cycles.recip(),
+                cycles,
+                flow: p - earlier_p,
+                middle: last - 0.5 * cycles - 0.5,
+            })
         })
     }
 
@@ -129,31 +164,47 @@ impl Course {
     pub fn judge(&self, criteria: Criteria, uncertainty: f64) -> Finding {
         let mut drifts: Vec<Drift> = self.drifts().take(3).collect();
         // A point that has ceased to flow only follows its neighbours, elastically.
-        if let Some((latest, last)) = drifts.first_mut().zip(self.last)
-            && last.flow.abs() < 0.05 * equivalent(latest.rate)
+        if let Some(latest) = drifts.first_mut().filter(|own| own.flow.abs() < 0.05 * equivalent(own.rate) * own.cycles)
         {
             latest.rate = Sym([0.0; 6]);
         }
         let mean = Sym(self.last.map_or([f64::NAN; 6], |last| last.mean_strain));
-        let (rate, ahead) = (drifts.first().map(|drift| drift.rate), criteria.design_life - self.cycle() as f64);
+        let (rate, now) = (drifts.first().map(|drift| drift.rate), self.cycle() as f64);
         let range = self.last.map_or(f64::NAN, |last| last.strain_range);
+        let [before, used] = self.last.filter(|_| now > 0.0).map_or([f64::NAN; 2], |last| last.life_used);
         let mut finding = Finding {
             verdict: Verdict::Unknown,
-            strain_range: if range < self.irregular_range { self.irregular_range } else { range },
+            reservation: None,
+            strain_range: if OTHER_KIND * range < self.greatest_range { self.greatest_range } else { range },
             ratchet_strain: if self.means.is_empty() { f64::NAN } else { equivalent(mean) },
             ratchet_rate: rate.map_or(f64::NAN, equivalent),
-            design_strain: rate.map_or(f64::NAN, |rate| equivalent(mean + rate * ahead.max(0.0))),
+            design_strain: rate
+                .map_or(f64::NAN, |rate| equivalent(mean + rate * (criteria.design_life - now).max(0.0))),
+            rupture_cycle: if used > before { (now + (1.0 - used) / (used - before)).ceil() } else { f64::NAN },
         };
-        finding.verdict = match self.last.filter(|_| !finding.ratchet_rate.is_nan()) {
-            _ if self.rupture_time.is_some() => Verdict::Rupture,
-            Some(last) => self.drifting(&drifts, &finding, criteria, uncertainty).unwrap_or(match last.flow.abs() {
-                flow if flow.is_nan() => Verdict::Unknown,
-                flow if flow > FLOWING * range + 2.0 * finding.ratchet_rate => Verdict::StablePlasticity,
-                _ => Verdict::Shakedown,
-            }),
-            None => Verdict::Unknown,
+        let Some(last) = self.last.filter(|_| !finding.ratchet_rate.is_nan() && self.rupture_time.is_none()) else {
+            return Finding {
+                verdict: if self.rupture_time.is_some() { Verdict::Rupture } else { Verdict::Unknown },
+                ..finding
+            };
         };
-        finding
+        finding.verdict = self.drifting(&drifts, &finding, criteria, uncertainty).unwrap_or(match last.flow.abs() {
+            flow if flow.is_nan() => Verdict::Unknown,
+            flow if flow > FLOWING * range + 2.0 * finding.ratchet_rate => Verdict::StablePlasticity,
+            _ => Verdict::Shakedown,
+        });
+        let most_flow = (MOST_FLOW * range * f64::from(last.rainflow_cycles.max(1))).max(0.5 * criteria.strain_level);
+        let (least, reservation) = match () {
+            () if finding.rupture_cycle <= criteria.design_life => (Verdict::Unsettled, Reservation::LifeRunsOut),
+            () if self.is_overloaded => (Verdict::Unknown, Reservation::Overloaded),
+            () if last.flow > most_flow => (Verdict::Unknown, Reservation::PeaksUnseen),
+            () => return finding,
+        };
+        if finding.verdict <= least {
+            Finding { verdict: least, reservation: Some(reservation), ..finding }
+        } else {
+            finding
+        }
     }
 
     /// None if the mean strain has settled.

@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use super::Results;
 use super::spots::{Cycle, Spot};
-use crate::assess::equivalent;
+use crate::assess::{Verdict, equivalent};
 use crate::tensor::Sym;
 
 impl Results {
@@ -46,11 +46,17 @@ impl Results {
         let (points, worst) = (&self.points.list, self.spots[0].point);
         let most = |values: &mut dyn Iterator<Item = f64>| values.fold(f64::NAN, f64::max);
         let design_strain = most(&mut self.findings.iter().map(|finding| finding.design_strain));
+        let is_known = !design_strain.is_nan()
+            && !matches!(self.verdict_at(worst), Verdict::Unknown | Verdict::Rupture)
+            && self.shortfall.is_none();
+        let is_within = if design_strain > self.options.strain_limit { Some(false) } else { is_known.then_some(true) };
+        let projected = self.findings.iter().map(|finding| finding.rupture_cycle).fold(f64::NAN, f64::min);
         json!({
-            "finished": self.shortfall.is_none(),
+            "finished": self.is_finished,
             "verdict": self.verdict_at(worst).name(),
             "cycles": points.iter().map(|point| point.course.cycle()).max(),
             "rupture_cycle": self.rupture_cycle,
+            "projected_rupture_cycle": projected,
             "rupture_time": self.points.rupture_time(),
             "strain_range": most(&mut self.findings.iter().map(|finding| finding.strain_range)),
             "strain_range_measure": "the normal mechanical strain on the worst plane",
@@ -58,7 +64,7 @@ impl Results {
             "design_life": self.options.design_life,
             "design_strain": design_strain,
             "strain_limit": self.options.strain_limit,
-            "within_limit": (!design_strain.is_nan()).then_some(design_strain <= self.options.strain_limit),
+            "within_limit": is_within,
             "life_used": most(&mut points.iter().map(|point| point.latest.life_used)),
             "life": null,
             "materials": self.ranking().by_material(&self.model).into_iter().map(|point| self.point_json(point)).collect::<Vec<_>>(),

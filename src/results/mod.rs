@@ -85,7 +85,8 @@ impl Options {
 #[non_exhaustive]
 pub struct Results {
     pub(crate) title: String,
-    /// Why the run is not whole.
+    pub(crate) is_finished: bool,
+    /// Why the results are not those of the whole deck.
     pub(crate) shortfall: Option<String>,
     pub(crate) notes: Vec<String>,
     pub(crate) options: Options,
@@ -120,7 +121,12 @@ impl Results {
         let mut outline = Outline::new(path, &model.timeline, 0.0)?;
         let shortfall = outline.shortfall(&model.timeline, outline.read.mesh.is_some());
         outline.read.mesh.take().into_iter().for_each(|mesh| model.use_nodes_of(mesh));
-        let (parts, mut points) = (Parts::find(&outline.sums, &outline.times, options.period), Points::default());
+        let (times, mut sums) = outline.rows();
+        // Towards a rupture the strain runs away, though the load repeats.
+        if model.used_materials().any(|material| material.damage.is_some()) {
+            sums.iter_mut().for_each(|sums| sums[1] = Default::default());
+        }
+        let (parts, mut points) = (Parts::find(&sums, &times, options.period), Points::default());
         outline.follow(&model, &mut points, &parts.ends, &mut Histories::new())?;
         usable(&model, &points, deck, shortfall.as_deref()).map_err(|error| error.in_file(path.display()))?;
         if shortfall.is_some() && points.rupture_time().is_none() {
@@ -133,7 +139,7 @@ impl Results {
         let mut spots = ranking.spots(&model, options)?;
         let mut histories: Histories = spots.iter().map(|spot| (points.list[spot.point].place, Vec::new())).collect();
         outline.follow(&model, &mut Points::default(), &[], &mut histories)?;
-        let rupture_row = points.rupture_time().map(|time| outline.times.partition_point(|&own| own < time));
+        let rupture_row = points.rupture_time().map(|time| times.partition_point(|&own| own < time));
         for spot in &mut spots {
             let place = points.list[spot.point].place;
             let history = &histories[&place];
@@ -143,22 +149,15 @@ impl Results {
         let most_flow = ranking.greatest(|point, _| point.latest.p);
         let cycles = spots.iter().find(|spot| Some(spot.point) == most_flow).unwrap_or(&spots[0]).cycles.clone();
 
-        let rest = match parts.ends[..] {
-            [.., (row, Part::Cycle(2..)), (end, _)]
-                if rupture_row.is_none() && !matches!(parts.ends.last(), Some((_, Part::Cycle(_)))) =>
-            {
-                let [from, to] = [row, end].map(|row| outline.times[row]);
-                Some(format!("From time {from} to {to} the run is no whole cycle, and the verdict leaves that out."))
-            }
-            _ => None,
-        };
+        let unseen = outline.unseen(&model.timeline);
         Ok(Results {
             title: format!("Results of {}", path.file_name().unwrap_or_default().display()),
-            notes: rest.into_iter().collect(),
+            notes: left_out(&parts, &times, rupture_row.is_some()),
+            is_finished: shortfall.is_none(),
             rupture_cycle: rupture_row.and_then(|row| parts.cycle_at(row)),
-            is_irregular: parts.is_irregular,
+            is_irregular: parts.is_irregular && options.period.is_none(),
             options: options.clone(),
-            shortfall,
+            shortfall: shortfall.or(unseen),
             model,
             points,
             findings,
@@ -194,12 +193,30 @@ fn usable(model: &Model, points: &Points, deck: &Path, shortfall: Option<&str>) 
             return Err(Error::new(format!("it has fewer state variables than the cards of {}", deck.display()))
                 .help("give the deck of this run with --deck"));
         }
+        () if materials().any(|(point, material)| material.is_elastic && point.latest.p > 0.0) => {
+            return Err(Error::new(format!("it has plastic strain where {} has an elastic material", deck.display()))
+                .help("give the deck of this run with --deck"));
+        }
         () if materials().all(|(point, material)| material.card.is_some() && point.latest.p.is_nan()) => {
             "it has no state variables of an element with a card"
         }
         () => return Ok(()),
     };
     Err(Error::new(message).help(shortfall.unwrap_or(ask)))
+}
+
+/// Tells of what comes before the first cycle and after the last.
+fn left_out(parts: &Parts, times: &[f64], has_ruptured: bool) -> Vec<String> {
+    let note = |pair: &[(usize, Part)]| match [pair[0], pair[1]].map(|(row, part)| (times[row], part)) {
+        [(time, Part::Irregular), (_, Part::Cycle(_))] => Some(format!(
+            "The cycles are counted from time {time}. Before that the load is another, and has no verdict of its own."
+        )),
+        [(from, Part::Cycle(2..)), (to, Part::Rest | Part::Irregular)] if from < to && !has_ruptured => {
+            Some(format!("From time {from} to {to} the run is no whole cycle."))
+        }
+        _ => None,
+    };
+    parts.ends.windows(2).filter_map(note).collect()
 }
 
 /// What is plotted of a history, and its whole cycles.

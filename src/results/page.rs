@@ -5,7 +5,7 @@ use super::points::Point;
 use super::read::describe;
 use super::spots::{Cycle, Spot};
 use super::summary::shown;
-use crate::assess::{Finding, Measures, Sample, Verdict, equivalent};
+use crate::assess::{Finding, Measures, Reservation, Sample, Verdict, equivalent};
 use crate::report::{Axis, Chart, Page, Sheet, Style, rainflow_table, significant};
 use crate::tensor::{COMPONENTS, Sym};
 
@@ -75,6 +75,7 @@ impl Results {
         ];
         let worst = self.spots[0].point;
         let deciding = match self.findings[worst].verdict {
+            _ if self.findings[worst].reservation == Some(Reservation::LifeRunsOut) => life,
             Verdict::Rupture => life,
             Verdict::Ratcheting | Verdict::Unsettled => rate,
             Verdict::StablePlasticity => range,
@@ -227,6 +228,8 @@ fn by_cycle(cycles: &[(&Cycle, Measures)]) -> Vec<Chart> {
         let is_long = cycles.last().is_some_and(|last| last.0.number > 1000) && i < 2;
         let mut chart = Chart::new(title, Axis { label: "cycle".into(), logarithmic: is_long }, label);
         let points = rows.iter().map(|row| (row.0, row.1[i])).filter(|point| !point.1.is_nan());
+        // A point that is not drawn takes the axis to zero, so that rounding does not look like a trend.
+        chart.add("", Style::Line, 0, points.clone().take(1).map(|point| (point.0, 0.0)));
         chart.add("", if rows.len() < 200 { Style::Marked } else { Style::Line }, 0, points);
         chart
     };

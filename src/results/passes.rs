@@ -8,11 +8,8 @@ use super::model::Model;
 use super::points::Points;
 use super::read::{Kind, Place, Read, Sink, read};
 use super::timeline::{Timeline, status};
-use crate::assess::{Part, Sample};
+use crate::assess::{Part, Sample, Sums};
 use crate::input::Result;
-
-/// The sums of stresses that stand for an increment. With fewer, two loads can cancel in all of them.
-const SUMS: usize = 6;
 
 #[derive(Clone, Copy)]
 struct Increment {
@@ -20,16 +17,15 @@ struct Increment {
     /// False for a mode, a perturbation, and an increment that is cut short.
     is_state: bool,
     values: usize,
-    stresses: usize,
+    /// The stresses and the strains among them.
+    tensors: [usize; 2],
+    sums: Sums,
 }
 
 /// What a skim finds.
 pub(crate) struct Outline {
     path: PathBuf,
     increments: Vec<Increment>,
-    /// A row for the start, and one for each state that has stresses.
-    pub sums: Vec<[f64; SUMS]>,
-    pub times: Vec<f64>,
     pub read: Read,
 }
 
@@ -43,34 +39,37 @@ impl Sink for Skim<'_> {
     fn begin(&mut self, time: f64, is_mode: bool) {
         let before = self.outline.increments.iter().rfind(|one| one.is_state).map(|one| one.time);
         let is_state = !is_mode && self.timeline.is_state(time, before, self.delay);
-        self.outline.increments.push(Increment { time, is_state, values: 0, stresses: 0 });
+        self.outline.increments.push(Increment { time, is_state, values: 0, tensors: [0; 2], sums: Sums::default() });
     }
 
-    /// The first 64 stresses, and then 16 for each doubling of their number.
+    /// Of the stresses and of the strains, the first 64, and then 16 for each doubling of their number.
     fn wants(&mut self, kind: Kind, _: Place) -> bool {
         let Some(now) = self.outline.increments.last_mut().filter(|now| now.is_state) else { return false };
-        (now.values, now.stresses) = (now.values + 1, now.stresses + usize::from(kind == Kind::Stress));
-        let stride = now.stresses.next_power_of_two() / 32;
-        kind == Kind::Stress && (stride <= 2 || now.stresses.is_multiple_of(stride))
+        now.values += 1;
+        if !matches!(kind, Kind::Stress | Kind::Strain | Kind::MechanicalStrain) {
+            return false;
+        }
+        let count = &mut now.tensors[usize::from(kind != Kind::Stress)];
+        *count += 1;
+        *count <= 64 || count.is_multiple_of(count.next_power_of_two() / 32)
     }
 
-    fn take(&mut self, _: Kind, _: Place, values: &[f64]) {
-        let Outline { increments, sums, times, .. } = &mut self.outline;
-        let now = increments[increments.len() - 1];
-        if now.stresses == 1 {
-            sums.push([0.0; SUMS]);
-            times.push(now.time);
-        }
+    fn take(&mut self, kind: Kind, _: Place, values: &[f64]) {
+        let (Some(now), which) = (self.outline.increments.last_mut(), usize::from(kind != Kind::Stress)) else {
+            return;
+        };
         // Weights from Knuth's generator, which are the same in every increment.
-        let (mut seed, last) = (now.stresses as u64, sums.len() - 1);
-        for (sum, value) in (0..SUMS).flat_map(|sum| values.iter().map(move |value| (sum, value))) {
-            seed = seed.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
-            sums[last][sum] += value * f64::from((seed >> 32) as i32);
+        let mut seed = now.tensors[which] as u64;
+        for sum in &mut now.sums[which] {
+            for value in values {
+                seed = seed.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
+                *sum += value * f64::from((seed >> 32) as i32);
+            }
         }
     }
 }
 
-/// The samples of some places, each with its row of the outline.
+/// The samples of some places, each with its place among the [rows](Outline::rows).
 pub(crate) type Histories = BTreeMap<Place, Vec<(usize, Sample)>>;
 
 struct Pass<'a> {
@@ -91,7 +90,7 @@ impl Pass<'_> {
         if self.row == 0 && self.ends.first().is_some_and(|first| first.1 != Part::Ramp) {
             self.points.start_unloaded();
         }
-        self.row += usize::from(now.stresses > 0);
+        self.row += usize::from(now.tensors[0] > 0);
         let mut keep = |place, sample: &Sample| {
             self.histories.get_mut(&place).into_iter().for_each(|own| own.push((self.row, *sample)))
         };
@@ -124,13 +123,7 @@ impl Sink for Pass<'_> {
 impl Outline {
     /// The times of the file are later than the deck's by `delay`.
     pub fn new(path: &Path, timeline: &Timeline, delay: f64) -> Result<Self> {
-        let outline = Outline {
-            path: path.into(),
-            increments: Vec::new(),
-            sums: vec![[0.0; SUMS]],
-            times: vec![0.0],
-            read: Read::default(),
-        };
+        let outline = Outline { path: path.into(), increments: Vec::new(), read: Read::default() };
         let mut skim = Skim { timeline, delay, outline };
         let read = read(path, &mut skim)?;
         let mut outline = Outline { read, ..skim.outline };
@@ -141,12 +134,15 @@ impl Outline {
                 step.is_some_and(|step| step.changes_output && before.time * (1.0 - 1e-6) <= step.start + delay);
             if last.values < before.values && !outline.read.is_closed && (outline.read.is_cut || !may_be_less) {
                 (last.is_state, outline.read.is_cut) = (false, true);
-                let rows = outline.times.len() - usize::from(last.stresses > 0);
-                outline.sums.truncate(rows);
-                outline.times.truncate(rows);
             }
         }
         Ok(outline)
+    }
+
+    /// The times and the sums of the start, and of each state that has stresses.
+    pub fn rows(&self) -> (Vec<f64>, Vec<Sums>) {
+        let states = self.increments.iter().filter(|one| one.is_state && one.tensors[0] > 0);
+        [(0.0, Sums::default())].into_iter().chain(states.map(|one| (one.time, one.sums))).unzip()
     }
 
     /// Takes `points` through the file, and closes the parts that `ends` lists. If `histories` has places, only those are read.
@@ -169,9 +165,19 @@ impl Outline {
         Ok(())
     }
 
-    /// Why the results are not those of a whole run.
+    fn reached(&self) -> f64 {
+        self.increments.iter().rfind(|one| one.is_state).map_or(0.0, |one| one.time)
+    }
+
+    /// Says so if the last steps of a run have no results.
+    pub fn unseen(&self, timeline: &Timeline) -> Option<String> {
+        let last = timeline.mechanical().next_back().filter(|last| !last.is_over(self.reached()))?;
+        Some(format!("The results end at time {} of {}: the last steps ask for none.", self.reached(), last.end as f32))
+    }
+
+    /// Says so if the run did not finish.
     pub fn shortfall(&self, timeline: &Timeline, is_nodal: bool) -> Option<String> {
-        let reached = self.increments.iter().rfind(|one| one.is_state).map_or(0.0, |one| one.time);
+        let reached = self.reached();
         let (last, written) =
             (timeline.mechanical().next_back(), timeline.mechanical().rfind(|step| is_nodal || step.prints));
         let status = status(&self.path.with_extension("sta")).zip(last);

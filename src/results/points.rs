@@ -126,6 +126,7 @@ impl Points {
         for Point { counter, course, .. } in &mut self.list {
             match part {
                 Part::Ramp => {}
+                Part::Rest => counter.measures().into_iter().for_each(|measures| course.add_rest(measures)),
                 Part::Irregular => counter.measures().into_iter().for_each(|measures| course.add_irregular(measures)),
                 Part::Cycle(number) => {
                     counter.measures().into_iter().for_each(|measures| course.add_cycle(number, measures))
@@ -137,7 +138,7 @@ impl Points {
 
     /// Begins the path of each point that this increment has brought at no stress and strain.
     pub fn start_unloaded(&mut self) {
-        let unloaded = Sample { stress: [0.0; 6], strain: [0.0; 6], p: 0.0, ..Sample::UNKNOWN };
+        let unloaded = Sample { stress: [0.0; 6], strain: [0.0; 6], p: 0.0, life_used: 0.0, ..Sample::UNKNOWN };
         self.list.iter_mut().for_each(|point| point.counter.add(&unloaded));
     }
 
@@ -164,10 +165,10 @@ impl Point {
                 material.mechanical_strain(sample.stress, tensor(Kind::Strain), state, temperature);
             *worst = origin.max(*worst);
         }
-        if material.is_elastic {
-            sample.p = 0.0;
-        } else if has(Kind::State) || has(Kind::Accumulated) {
+        if has(Kind::State) || has(Kind::Accumulated) {
             sample.p = self.latest.p;
+        } else if material.is_elastic {
+            sample.p = 0.0;
         }
         if let Some((&damage, &flag)) =
             material.damage.and_then(|[damage, flag]| state.get(damage).zip(state.get(flag)))

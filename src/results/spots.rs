@@ -8,7 +8,7 @@ use super::Options;
 use super::model::Model;
 use super::points::Point;
 use super::read::Place;
-use crate::assess::{Counter, Finding, Measures, Path, Sample, Verdict, equivalent, widest};
+use crate::assess::{Counter, Finding, Measures, Path, Reservation, Sample, Verdict, equivalent, widest};
 use crate::input::keywords::squeezed;
 use crate::input::{Error, Result};
 use crate::tensor::Sym;
@@ -81,6 +81,7 @@ impl Ranking<'_> {
             let (point, finding) = (&self.points[i], &self.findings[i]);
             let first = match finding.verdict {
                 Verdict::Rupture => -point.course.rupture_time.unwrap_or(0.0),
+                _ if finding.reservation == Some(Reservation::LifeRunsOut) => 1e9 / finding.rupture_cycle,
                 Verdict::Ratcheting | Verdict::Unsettled => finding.design_strain,
                 Verdict::StablePlasticity => finding.strain_range,
                 Verdict::Shakedown | Verdict::Unknown => point.latest.p,

@@ -6,7 +6,7 @@ use super::Results;
 use super::points::Point;
 use super::read::describe;
 use super::substance::Origin;
-use crate::assess::{Finding, Verdict};
+use crate::assess::{Finding, Reservation, Verdict};
 use crate::input::listed;
 use crate::report::significant;
 
@@ -47,7 +47,8 @@ impl Results {
         let within = if is_alone { String::new() } else { format!(" ({})", self.material_name(index)) };
         let (place, cycle) = (describe(point.place) + &within, point.course.cycle());
         let [range, strain, rate] =
-            [finding.strain_range, finding.ratchet_strain, finding.ratchet_rate].map(|x| significant(x, 3));
+            [point.last(|last| last.strain_range), finding.ratchet_strain, finding.ratchet_rate]
+                .map(|x| significant(x, 3));
         let (life, limit) = (self.options.design_life.max(cycle), self.options.strain_limit);
         let against = |strain: f64| {
             let side = if strain > limit { "beyond" } else { "within" };
@@ -77,6 +78,11 @@ impl Results {
                 format!("Rupture {when}, at {place}: creep damage has used up its life.")
             }
             Verdict::Ratcheting => format!("Ratcheting at {place}: {drift}."),
+            _ if finding.reservation == Some(Reservation::LifeRunsOut) => format!(
+                "Unsettled at {place}: by cycle {cycle} it has used {} of its creep life. At that rate it ruptures in cycle {}, within the design life.",
+                significant(point.latest.life_used, 3),
+                finding.rupture_cycle
+            ),
             Verdict::Unsettled => {
                 format!("Unsettled at {place}: {drift}. Whether that rate lasts will show only in more cycles.")
             }
@@ -98,12 +104,22 @@ impl Results {
     /// Why a point has no verdict.
     fn lack(&self, point: &Point, finding: &Finding) -> &'static str {
         match () {
-            () if finding.verdict != Verdict::Unknown => "its cycles look safe, but the run did not finish",
+            () if finding.verdict != Verdict::Unknown => {
+                "the cycles look safe, but the results are not those of the whole run"
+            }
+            () if finding.reservation == Some(Reservation::Overloaded) => {
+                "the cycles look safe, but after them the part flows more than in them"
+            }
+            () if finding.reservation == Some(Reservation::PeaksUnseen) => {
+                "the part flows more than its strains explain, so the results miss the peaks. Ask for them in every increment"
+            }
             () if point.tensors[0].is_none() => "the results have no stresses. Ask for S",
             () if self.is_irregular => {
                 "no block of the load is seen to repeat to the end of the run. If one does, give its duration as --period"
             }
-            () if point.course.cycle() == 0 => "the results hold no whole cycle",
+            () if point.course.cycle() == 0 => {
+                "the stresses show no whole cycle. If the load has one, give its duration as --period"
+            }
             () if finding.strain_range.is_nan() => "the mechanical strain is not known. Ask for ME",
             () if finding.ratchet_rate.is_nan() => "it takes two whole cycles",
             () if point.lacks_damage(&self.model) => "nothing ratchets, but the damage is not known. Ask for SDV",
@@ -119,7 +135,10 @@ impl Results {
         let materials = Some(ranking.by_material(&self.model)).filter(|all| all.len() > 1).unwrap_or_default();
         let is_alike =
             |i: usize| i == worst || self.verdict_at(i) == Verdict::Unknown && self.sentence(i) == self.sentence(worst);
-        let of_material = |i: usize| format!("In {}: {}", self.material_name(i), self.sentence(i));
+        let of_material = |i: usize| {
+            let name = self.material_name(i);
+            format!("In {name}: {}", self.sentence(i).replace(&format!(" ({name})"), ""))
+        };
         let greatest = |what: &str, value: &dyn Fn(&Point, &Finding) -> f64| {
             let i = ranking.greatest(value)?;
             let (point, finding) = (&self.points.list[i], &self.findings[i]);
@@ -130,6 +149,16 @@ impl Results {
             greatest("The range of the normal strain", &|_, finding| finding.strain_range),
             greatest("p", &|point, _| point.latest.p),
             greatest("The share of the creep life that is used", &|point, _| point.latest.life_used),
+            ranking
+                .greatest(|_, finding| finding.rupture_cycle.recip())
+                .filter(|_| self.points.rupture_time().is_none())
+                .map(|i| {
+                    let (cycle, place) = (self.findings[i].rupture_cycle, describe(self.points.list[i].place));
+                    format!(
+                        "At the rate of the last cycle, the first creep life runs out in cycle {}, at {place}.",
+                        if cycle < 1e6 { cycle.to_string() } else { significant(cycle, 2) }
+                    )
+                }),
             greatest("The damage D", &|point, _| point.latest.damage),
         ];
         let verdicts =

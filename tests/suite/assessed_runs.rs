@@ -124,6 +124,14 @@ fn a_rupture_ends_a_jump_in_the_cycle_of_the_closed_form_and_is_found_in_a_plain
     assert_relative_eq!(figure(&found["rupture_cycle"]), life(100.0), max_relative = 0.01);
     assert!(peak(column(&read(&folder, "out/cycles.csv"), "cycle")) < figure(&found["rupture_cycle"]));
 
+    // Damage without flow.
+    let brittle = cube(&calculix_card(&material(&DAMAGED.replace("yield_stress = 0", "yield_stress = 1e4"))));
+    let found = solved(&(brittle + &cycle(100.0).repeat(3))).1;
+    assert_eq!(
+        (&found["verdict"], figure(&found["projected_rupture_cycle"])),
+        (&"unsettled".into(), life(100.0).ceil())
+    );
+
     // The solver may die there.
     let folder = folder_with(&[("a.inp", &(model + &cycle(170.0).repeat(9)))]);
     flowrule(folder.path(), &["solve", "a.inp"]);

@@ -117,6 +117,10 @@ fn files_that_lack_something_are_refused_with_the_cure_and_no_damaged_one_causes
     assert!(failed(flowrule(folder.path(), &["results", "b.dat"])).contains("--deck"));
     std::fs::write(folder.path().join("a.dat"), " ".repeat(1 << 20)).unwrap();
     assert!(failed(flowrule(folder.path(), &["results", "a.dat"])).contains("longer than"));
+    let (start, end) = (deck.find("*USER MATERIAL").unwrap(), deck.find("*SOLID").unwrap());
+    std::fs::write(folder.path().join("b.inp"), format!("{}*ELASTIC\n2e5, 0.3\n{}", &deck[..start], &deck[end..]))
+        .unwrap();
+    assert!(failed(flowrule(folder.path(), &["results", "b.dat"])).contains("an elastic material"));
     let mut accepted = 0;
     for (name, text) in [("a.dat", &dat), ("a.frd", &frd)].into_iter().cycle().take(600) {
         let [file, inp] = [name, "a.inp"].map(|name| folder.path().join(name));

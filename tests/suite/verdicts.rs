@@ -157,6 +157,47 @@ fn cycles_that_come_back_to_no_load_are_counted_from_the_start() {
 }
 
 #[test]
+fn a_block_whose_stress_saturates_is_told_by_its_strain() {
+    for last in 40..48 {
+        let found = assessed(1, last, |_, time| {
+            let side = if time % 2 == 1 { 1.0 } else { -1.0 };
+            bar(1e-3 * side, side * if (time - 1) % 8 < 6 { 2e-3 } else { 7e-3 }, 6e-3 * time as f64)
+        });
+        assert!(found["verdict"] == "stable plasticity" && found["cycles"].as_u64() < Some(6), "{found}");
+        assert_relative_eq!(figure(&found["strain_range"]), 0.016, max_relative = 1e-6);
+    }
+}
+
+#[test]
+fn cycles_that_look_safe_are_not_called_so_if_more_is_going_on() {
+    let first = |found: Value| {
+        (found["verdict"].is_null() && found["within_limit"].is_null())
+            .then(|| found["findings"][0].to_string())
+            .unwrap()
+    };
+    let overload = |time: usize| if time > 41 { bar(2e-3, 0.01, 0.01) } else { bar(wave(time), 0.0, 0.0) };
+    assert!(first(assessed(1, 42, |_, time| overload(time))).contains("flows more than in them"));
+    assert!(
+        first(assessed(1, 41, |_, time| bar(0.1 * wave(time), 0.0, 3e-3 * time as f64))).contains("miss the peaks")
+    );
+
+    let (deck, mut dat) =
+        (deck([1; 3], 21.0) + "*STEP\n*STATIC\n*EL PRINT, ELSET=ALL, FREQUENCY=0\nS\n*END STEP\n", Vec::new());
+    print(&mut dat, [1, 1], 21, |_, time| bar(wave(time), 0.0, 0.0));
+    let found = summary_of(&deck, &dat, &Options::default());
+    assert!(found["finished"] == true && first(found).contains("21 of 22"));
+}
+
+#[test]
+fn a_point_that_ratchets_in_one_cycle_of_three_has_not_shaken_down() {
+    let found = assessed(2, 241, |element, time| match element {
+        1 => bar(wave(time), 0.0, 0.0),
+        _ => bar(0.0, 6e-4 * ((time + 6) / 12) as f64, 6e-4 * ((time + 6) / 12) as f64),
+    });
+    assert!(found["verdict"] == "ratcheting" || found["verdict"] == "unsettled", "{found}");
+}
+
+#[test]
 fn large_cycles_before_the_last_small_ones_keep_their_range() {
     let found = assessed(1, 81, |_, time| bar(wave(time) * if time < 16 { 3.0 } else { 1.0 }, 0.0, 0.0));
     assert_relative_eq!(figure(&found["strain_range"]), 12e-3, max_relative = 1e-6);

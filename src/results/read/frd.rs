@@ -77,6 +77,7 @@ pub(super) fn read(source: &mut Source, sink: &mut dyn Sink) -> Result<Read> {
             return Err(frd.source.unsound());
         }
     }
+    let is_closed = is_closed || is_whole && frd.source.line.trim_ascii() == b"9999";
     let is_cut = !is_whole || !frd.source.line.is_empty() && !is_closed;
     Ok(Read { is_cut, is_closed, mesh: Some(frd.mesh) })
 }

@@ -259,12 +259,15 @@ impl Jump {
             (decks.deck.named("STEP").count() > steps).then(|| format!("The steps after step {steps} were not run.")),
             fixed_time.map(|_| "An amplitude goes by the total time, so each cycle has the times of the first.".into()),
         ];
-        let notes = notes.into_iter().flatten().chain(runs.warnings.take()).collect();
+        // The library tells of a rupture also after a jump that was then taken back.
+        let warnings = runs.warnings.take().into_iter().filter(|warning| !warning.contains("has ruptured"));
+        let notes = notes.into_iter().flatten().chain(warnings).collect();
         runs.clean();
         let name = decks.deck.files[0].path.file_name().unwrap_or_default().display();
         Ok(Results {
             title: format!("{name} at cycle {}", latest.number),
             points: latest.points,
+            is_finished: true,
             shortfall: None,
             is_irregular: false,
             notes,
