@@ -199,6 +199,10 @@ impl Results {
             if is_nodal { (model.node_count(), "nodes") } else { (model.element_numbers().len(), "elements") };
         let is_heated = model.has_temperature && model.timeline.mechanical().next().is_some();
         let notes = [
+            points.list.iter().any(|point| point.latest.life_used >= 1.0).then(|| {
+                "The last values, such as p and the path error, are from after the rupture, where they mean nothing."
+                    .into()
+            }),
             (seen < all).then(|| format!("The results cover {seen} of {all} {items}, and the verdict holds only for those.")),
             by_origin(Origin::Lacking, "is not known, so it has no ranges and no verdict: ask for ME"),
             by_origin(Origin::Estimated, "is an estimate, since its modulus depends on a temperature that the file lacks: ask for ME"),
